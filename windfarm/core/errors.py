@@ -1,0 +1,36 @@
+"""The one error that users see, and the checks that raise it."""
+
+import math
+from collections.abc import Collection
+from numbers import Real
+
+
+class InputError(ValueError):
+    """Bad input or an impossible request. The message names the cause, in words for a user."""
+
+
+def check_range(label: str, value: float | None, low: float, high: float, unit: str = "") -> None:
+    """Refuse a value outside `low` to `high`, NaN included. None means "not set" and passes."""
+    if value is None:
+        return
+    if not isinstance(value, Real) or math.isnan(value):
+        raise InputError(f"{label} must be a number, not {value!r}.")
+    if not low <= value <= high:
+        unit = f" {unit}" if unit else ""
+        raise InputError(f"{label} must be between {low:,.12g} and {high:,.12g}{unit}, not {value:,.12g}.")
+
+
+def check_whole(label: str, value: float | None, low: int, high: int) -> None:
+    check_range(label, value, low, high)
+    if value is not None and value != int(value):
+        raise InputError(f"{label} must be a whole number, not {value:g}.")
+
+
+def check_choice(label: str, value: str, choices: Collection[str]) -> None:
+    if value not in choices:
+        raise InputError(f"{label} must be one of {', '.join(choices)}; not {value!r}.")
+
+
+def counted(count: int, noun: str) -> str:
+    """`3 rows`, `1 row`."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

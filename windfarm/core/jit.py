@@ -1,0 +1,55 @@
+"""How kernels are compiled and cached.
+
+Kernels release the GIL and run on our own threads: numba's `parallel=True` can abort the process
+when two users enter it at once. They allocate nothing, so reference counting is off; its atomic
+operations on shared arrays would make threads wait for each other.
+"""
+
+import hashlib
+import threading
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import platformdirs
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_CACHE_SETTING = threading.Lock()
+_njit: Any = numba.njit
+_config: Any = numba.config
+
+
+def kernel(function: F) -> F:
+    """Compile a function that Python calls, and keep the machine code on disk where possible."""
+    with _CACHE_SETTING:
+        configured = _config.CACHE_DIR
+        root = Path(configured or platformdirs.user_cache_dir("windfarm", appauthor=False))
+        _config.CACHE_DIR = str(root / _source_digest())
+        try:
+            return cast(F, _njit(cache=True, **_OPTIONS)(function))
+        except RuntimeError:  # no folder is writable
+            return cast(F, _njit(**_OPTIONS)(function))
+        finally:
+            _config.CACHE_DIR = configured
+
+
+def inlined(function: F) -> F:
+    """Compile a helper into the kernels that call it."""
+    return cast(F, _njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))
+
+
+def subroutine(function: F) -> F:
+    """Compile a large helper once, for several kernels to call."""
+    return cast(F, _njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+
+
+@cache
+def _source_digest() -> str:
+    """numba notices edits to a kernel's own file only, so all kernel files name the cache folder."""
+    here = Path(__file__).parent
+    sources = [*sorted(here.parent.rglob("*kernels.py")), here / "jit.py", here / "lanes.py"]
+    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:16]

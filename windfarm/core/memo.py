@@ -1,0 +1,37 @@
+"""A bounded cache keyed on content, which does not keep its arguments alive."""
+
+import threading
+from collections import OrderedDict
+from collections.abc import Callable
+from functools import wraps
+from typing import Any, TypeVar, cast
+
+from windfarm.core.values import digest
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+def memo(size: int) -> Callable[[F], F]:
+    """Remember the last `size` results of a pure function of positional arguments that `digest` takes."""
+
+    def decorate(function: F) -> F:
+        results: OrderedDict[str, Any] = OrderedDict()
+        lock = threading.Lock()
+
+        @wraps(function)
+        def remembered(*arguments: Any) -> Any:
+            key = digest(*arguments)
+            with lock:
+                if key in results:
+                    results.move_to_end(key)
+                    return results[key]
+            result = function(*arguments)
+            with lock:
+                results[key] = result
+                if len(results) > size:
+                    results.popitem(last=False)
+            return result
+
+        return cast(F, remembered)
+
+    return decorate

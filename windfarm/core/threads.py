@@ -1,0 +1,32 @@
+"""Splitting one calculation over the machine's cores."""
+
+import os
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from itertools import pairwise
+
+from windfarm.core.errors import InputError
+
+_POOL = ThreadPoolExecutor(max_workers=os.cpu_count(), thread_name_prefix="windfarm-wakes")
+
+
+def thread_count() -> int:
+    """`WINDFARM_THREADS`, or else the cores that this process may use."""
+    if setting := os.environ.get("WINDFARM_THREADS") or os.environ.get("NUMBA_NUM_THREADS"):
+        if not setting.isdecimal() or int(setting) < 1:
+            raise InputError(f"WINDFARM_THREADS must be a whole number of at least 1, not {setting!r}.")
+        return int(setting)
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def run_in_parts(work: Callable[[int, int], None], count: int, least_per_part: int) -> None:
+    """Call `work(start, stop)` over `range(count)`, with one part on the calling thread."""
+    parts = max(1, min(thread_count(), count // max(1, least_per_part)))
+    own, *others = pairwise(count * part // parts for part in range(parts + 1))
+    futures = [_POOL.submit(work, *span) for span in others]
+    work(*own)
+    for span, future in zip(others, futures, strict=True):
+        if future.cancel():  # the pool is busy with someone else's farm
+            work(*span)
+        else:
+            future.result()

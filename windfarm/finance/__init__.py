@@ -1,0 +1,1 @@
+"""From energy and hardware to cash flows, returns and risk."""

@@ -1,0 +1,52 @@
+"""What a layout buys: turbines, towers, cables and land."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from windfarm.core.values import Ints
+from windfarm.finance.network_kernels import empty_tree, hull_area_m2, spanning_tree_m
+from windfarm.layout import Layout
+from windfarm.turbine import Turbine
+
+
+@dataclass(frozen=True)
+class Assets:
+    """All that money needs to know of a farm, so that repricing it takes no wake calculation.
+
+    `priced_kw` weighs capacity by each type's price factor, and `tower_kw_m` by the metres of tower
+    above the type's standard one.
+    """
+
+    count: int
+    capacity_kw: float
+    priced_kw: float
+    tower_kw_m: float
+    cable_m: float
+    land_m2: float
+    waked_mwh: float
+
+
+def cable_tree(layout: Layout, substation_m: tuple[float, float]) -> tuple[float, Ints]:
+    """The length of the shortest network, and each turbine's next stop (−1 is the substation)."""
+    tree = empty_tree(len(layout))
+    root_m = (float(substation_m[0]), float(substation_m[1]))
+    return spanning_tree_m(layout.x_m.copy(), layout.y_m.copy(), root_m, tree), tree.parents
+
+
+def assets_of(
+    layout: Layout, turbines: tuple[Turbine, ...], substation_m: tuple[float, float], waked_mwh: float
+) -> Assets:
+    rated_kw, price_factor, hub_m, standard_m = np.array(
+        [(t.rated_kw, t.price_factor, t.hub_height_m, t.standard_hub_height_m) for t in turbines]
+    )[layout.types].T
+    hub_m = np.where(np.isnan(layout.hub_heights_m), hub_m, layout.hub_heights_m)
+    return Assets(
+        count=len(layout),
+        capacity_kw=float(rated_kw.sum()),
+        priced_kw=float(rated_kw @ price_factor),
+        tower_kw_m=float(rated_kw @ (hub_m - standard_m)),
+        cable_m=cable_tree(layout, substation_m)[0],
+        land_m2=hull_area_m2(layout.x_m.copy(), layout.y_m.copy()),
+        waked_mwh=waked_mwh,
+    )

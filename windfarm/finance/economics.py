@@ -1,0 +1,189 @@
+"""The money assumptions of a project. `docs/economics.md` defines each and gives the presets' sources."""
+
+import math
+from dataclasses import dataclass, fields
+
+from windfarm.core.errors import InputError, check_range, check_whole
+from windfarm.core.values import Value
+
+
+@dataclass(frozen=True, eq=False)
+class Share(Value):
+    """A named fraction: a loss of energy, or one standard deviation of it."""
+
+    name: str
+    fraction: float
+
+    def __post_init__(self) -> None:
+        check_range(f"'{self.name}'", self.fraction * 100, 0, 90, "%")
+
+
+DEFAULT_LOSSES = (
+    Share("Availability", 0.055),
+    Share("Turbine performance", 0.0395),
+    Share("Curtailment", 0.028),
+    Share("Environment", 0.024),
+    Share("Electrical", 0.02),
+)
+DEFAULT_UNCERTAINTIES = (
+    Share("Wind measurement", 0.05),
+    Share("Long-term wind", 0.05),
+    Share("Height and terrain", 0.06),
+    Share("Wakes", 0.03),
+    Share("Power curve and losses", 0.04),
+)
+_RATES = {
+    "discount_rate": ("The discount rate", -0.1, 1),
+    "price_escalation": ("The price escalation", -0.2, 0.5),
+    "cost_escalation": ("The cost escalation", -0.2, 0.5),
+    "degradation": ("The yearly degradation", 0, 0.2),
+    "tax_rate": ("The tax rate", 0, 0.9),
+    "debt_share": ("The share of debt", 0, 0.95),
+    "debt_rate": ("The interest rate", 0, 0.5),
+    "hurdle_rate": ("The hurdle rate", -0.1, 1),
+    "yearly_variation": ("The year-to-year variation", 0, 0.5),
+    "price_uncertainty": ("The price's uncertainty", 0, 0.5),
+    "capital_uncertainty": ("The capital cost's uncertainty", 0, 0.5),
+    "operating_uncertainty": ("The operating cost's uncertainty", 0, 0.5),
+}
+_YEARS = {
+    "life_years": "The life",
+    "depreciation_years": "The depreciation period",
+    "debt_years": "The loan's term",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Economics(Value):
+    """Amounts are in `currency` at the first operating year's prices, and rates are fractions.
+
+    With no escalation the cash flows and the discount rate are real; with escalation, nominal.
+    The defaults are the onshore preset.
+    """
+
+    currency: str = "USD"
+    price_per_mwh: float = 70.0
+    price_escalation: float = 0.0
+    turbine_cost_per_kw: float = 1250.0
+    installation_cost_per_kw: float = 450.0
+    tower_cost_per_kw_m: float = 3.0
+    fixed_cost: float = 3_000_000.0
+    grid_cost: float = 4_000_000.0
+    grid_cost_per_kw: float = 90.0
+    land_cost_per_m2: float = 0.0
+    cable_cost_per_m: float = 200.0
+    road_cost_per_m: float = 200.0
+    operating_cost_per_kw_year: float = 43.0
+    operating_cost_per_mwh: float = 0.0
+    cost_escalation: float = 0.0
+    decommissioning_cost_per_kw: float = 50.0
+    degradation: float = 0.0
+    life_years: int = 25
+    discount_rate: float = 0.06
+    first_year_undiscounted: bool = False
+    tax_rate: float = 0.0
+    depreciation_years: int = 15
+    carry_losses_forward: bool = True
+    debt_share: float = 0.0
+    debt_rate: float = 0.05
+    debt_years: int = 15
+    hurdle_rate: float = 0.0825
+    losses: tuple[Share, ...] = DEFAULT_LOSSES
+    uncertainties: tuple[Share, ...] = DEFAULT_UNCERTAINTIES
+    yearly_variation: float = 0.055
+    price_uncertainty: float = 0.10
+    capital_uncertainty: float = 0.08
+    operating_uncertainty: float = 0.10
+
+    def __post_init__(self) -> None:
+        for field in fields(self):
+            value = getattr(self, field.name)
+            if field.name in _RATES:
+                label, low, high = _RATES[field.name]
+                check_range(f"{label} (a fraction)", value, low, high)
+            elif field.name in _YEARS:
+                check_whole(f"{_YEARS[field.name]} in years", value, 1, 100)
+                self._set(field.name, int(value))
+            elif field.type is float:
+                check_range(f"The {field.name.replace('_', ' ')}", value, 0, 1e14)
+        if not 1 <= len(self.currency.strip()) <= 12:
+            raise InputError("The currency label must have 1 to 12 characters.")
+        for loss in self.losses:
+            if "wake" in loss.name.lower() and loss.fraction and not _is_external(loss.name):
+                raise InputError(
+                    f"'{loss.name}' would count wakes twice: they come from the layout. "
+                    "For farms that are not in the model, name the loss 'External wakes'."
+                )
+
+    @property
+    def kept_after_losses(self) -> float:
+        """The share of waked energy that is sold."""
+        return math.prod(1 - loss.fraction for loss in self.losses)
+
+    @property
+    def basis(self) -> str:
+        """How to read the results, in words."""
+        terms = "nominal" if self.price_escalation or self.cost_escalation else "real"
+        return f"{terms} terms, {'after' if self.tax_rate else 'before'} tax"
+
+
+def _is_external(name: str) -> bool:
+    return any(word in name.lower() for word in ("external", "future"))
+
+
+_NO_EXTRAS = Economics(
+    tower_cost_per_kw_m=0.0,
+    fixed_cost=0.0,
+    grid_cost=0.0,
+    grid_cost_per_kw=0.0,
+    cable_cost_per_m=0.0,
+    road_cost_per_m=0.0,
+    decommissioning_cost_per_kw=0.0,
+)
+_NREL = "NREL's Cost of Wind Energy Review 2024 (2023 USD, as quoted by others)"
+_OURS = "The split between items, the price and the rates are our assumptions."
+
+PRESETS = {
+    "onshore": (Economics(), f"About 1,968 USD/kW at 65 MW, and 43 USD/kW a year, after {_NREL}. {_OURS}"),
+    "offshore": (
+        Economics(
+            price_per_mwh=165.0,
+            turbine_cost_per_kw=1800.0,
+            installation_cost_per_kw=2650.0,
+            tower_cost_per_kw_m=5.0,
+            fixed_cost=100e6,
+            grid_cost=100e6,
+            grid_cost_per_kw=500.0,
+            cable_cost_per_m=1000.0,
+            road_cost_per_m=0.0,
+            operating_cost_per_kw_year=135.0,
+            decommissioning_cost_per_kw=300.0,
+        ),
+        f"About 5,411 USD/kW at 600 MW, and 135 USD/kW a year, on fixed foundations, after {_NREL}. {_OURS}",
+    ),
+    "small-wind": (
+        _NO_EXTRAS.replace(
+            price_per_mwh=250.0,
+            turbine_cost_per_kw=4500.0,
+            installation_cost_per_kw=4165.0,
+            tower_cost_per_kw_m=40.0,
+            cable_cost_per_m=30.0,
+        ),
+        f"8,665 USD/kW for a 20 kW turbine, after {_NREL}. {_OURS} So is the operating cost.",
+    ),
+    "attias": (
+        _NO_EXTRAS.replace(
+            price_per_mwh=50.0,
+            turbine_cost_per_kw=450_000 / 600,
+            installation_cost_per_kw=100_000 / 600,
+            land_cost_per_m2=10.0,
+            operating_cost_per_kw_year=0.015 * 450_000 / 600,
+            life_years=20,
+            discount_rate=0.05,
+            first_year_undiscounted=True,
+            hurdle_rate=0.19,
+            losses=(Share("Maintenance days", 0.1),),
+        ),
+        "The numerical example of Attias and Ladany, for a 600 kW turbine, with its first year undiscounted.",
+    ),
+}

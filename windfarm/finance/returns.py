@@ -1,0 +1,84 @@
+"""Measures of a series of yearly cash flows, year 0 first."""
+
+import math
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from windfarm.core.errors import InputError, check_range
+from windfarm.core.values import Floats
+
+_LONGEST_YEARS = 1000
+
+
+def npv(cash_flows: Sequence[float] | Floats, discount_rate: float) -> float:
+    """Net present value. The first flow is not discounted."""
+    check_range("The discount rate", discount_rate, -0.999, 1000)
+    return float(present_value(_checked(cash_flows), discount_rate))
+
+
+def present_value(flows: Floats, discount_rate: float) -> Floats:
+    """The same along the last axis, unchecked."""
+    return flows @ (1.0 + discount_rate) ** -np.arange(flows.shape[-1], dtype=float)
+
+
+def irr(cash_flows: Sequence[float] | Floats) -> float | None:
+    """The rate at which NPV turns from positive to negative as the rate rises, or None.
+
+    Of several such rates, it is the lowest that is not negative, or else the one nearest to zero.
+    """
+    flows = np.trim_zeros(_checked(cash_flows))
+    if not len(flows) or flows.min() >= 0 or flows.max() <= 0:
+        return None
+    # NPV is a polynomial in the discount factor 1 / (1 + rate), which falls as the rate rises.
+    powers = (flows / np.abs(flows).max())[::-1].tolist()
+    bound = 1 + 1 / min(abs(powers[0]), abs(powers[-1]))
+    fences = [1 / bound, bound]
+    if np.count_nonzero(np.diff(np.sign(flows[flows != 0]))) > 1:
+        if flows.sum() > 0 > flows[0] and np.count_nonzero(np.diff(np.cumsum(flows) > 0)) == 1:
+            fences = [1 / bound, 1.0]  # Norstrøm's rule: there is just one positive rate
+        else:
+            roots = np.roots(powers)
+            near_real = np.unique(roots.real[(np.abs(roots.imag) < 1e-4) & (roots.real > 0)])
+            fences = [1 / bound, *((near_real[1:] + near_real[:-1]) / 2), bound]
+    rates = [
+        1 / _bisect(powers, low, high) - 1
+        for low, high in pairwise(fences)
+        if _polynomial(powers, low) < 0 < _polynomial(powers, high)
+    ]
+    return min(rates, key=lambda rate: (rate < -1e-12, abs(rate)), default=None)
+
+
+def payback_years(flows: Floats) -> float | None:
+    """When the running total first reaches zero, undiscounted, with each year's flow spread over it."""
+    totals = np.cumsum(flows)
+    paid = np.flatnonzero(totals >= 0)
+    if not paid.size or not flows.any():
+        return None
+    year = int(paid[0])
+    return float(year - totals[year] / flows[year]) if year else 0.0
+
+
+def _checked(cash_flows: Sequence[float] | Floats) -> Floats:
+    try:
+        flows = np.asarray(cash_flows, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError("Cash flows must be a list of numbers.") from None
+    if flows.ndim != 1 or not np.isfinite(flows).all() or len(flows) > _LONGEST_YEARS:
+        raise InputError(f"Cash flows must be a list of at most {_LONGEST_YEARS:,} finite numbers.")
+    return flows
+
+
+def _polynomial(powers: list[float], x: float) -> float:
+    value = 0.0
+    for coefficient in powers:
+        value = value * x + coefficient
+    return value
+
+
+def _bisect(powers: list[float], low: float, high: float) -> float:
+    for _ in range(62):
+        middle = math.sqrt(low) * math.sqrt(high)
+        low, high = (middle, high) if _polynomial(powers, middle) < 0 else (low, middle)
+    return float(high)

@@ -1,0 +1,119 @@
+"""How sure the energy and the money are."""
+
+import math
+from dataclasses import dataclass, replace
+from statistics import NormalDist
+
+import numpy as np
+
+from windfarm.core.values import Floats
+from windfarm.finance.economics import Economics
+from windfarm.finance.ledger import Ledger, Scales
+
+_CASES = 5000
+_ONE_IN_TEN = NormalDist().inv_cdf(0.9)
+
+
+def energy_uncertainty(economics: Economics, years: int) -> float:
+    """One standard deviation of the mean yearly energy over some years, as a share.
+
+    Good and bad years even out.
+    """
+    return math.sqrt(
+        sum(share.fraction**2 for share in economics.uncertainties) + economics.yearly_variation**2 / years
+    )
+
+
+def exceedance_mwh(ledger: Ledger, years: int) -> dict[int, float]:
+    """P50, P75 and P90 of the mean yearly net energy over the first `years`."""
+    p50_mwh, spread = (
+        float(ledger.energy_mwh[1 : years + 1].mean()),
+        energy_uncertainty(ledger.economics, years),
+    )
+    return {
+        level: p50_mwh * max(1 - spread * NormalDist().inv_cdf(level / 100), 0.0) for level in (50, 75, 90)
+    }
+
+
+def npv_of(ledger: Ledger, scales: Scales) -> Floats:
+    scaled = replace(ledger, scales=scales)
+    return scaled.present_value(scaled.net)
+
+
+def npv_cases(ledger: Ledger) -> Floats:
+    """NPV in 5,000 futures with independent normal errors.
+
+    The draws are fixed, so sliders move it smoothly.
+    """
+    e, random = ledger.economics, np.random.default_rng(0)
+
+    def draw(deviation: float, columns: int = 1) -> Floats:
+        half = random.standard_normal((columns, _CASES // 2)).T
+        return np.maximum(
+            1 + deviation * np.vstack([half, -half]), 0.0
+        )  # mirrored, so that the mean is exact
+
+    lasting = draw(math.hypot(*(share.fraction for share in e.uncertainties)))
+    price, capital, operating = (
+        draw(e.price_uncertainty),
+        draw(e.capital_uncertainty),
+        draw(e.operating_uncertainty),
+    )
+    return npv_of(
+        ledger, Scales(lasting * draw(e.yearly_variation, len(ledger.years)), price, capital, operating)
+    )
+
+
+@dataclass(frozen=True)
+class Swing:
+    """NPV with one input at a low and at a high value, the rest as they are."""
+
+    name: str
+    low_words: str
+    high_words: str
+    low_npv: float
+    high_npv: float
+
+
+def swings(ledger: Ledger) -> list[Swing]:
+    """Largest first. Uncertain inputs go to their one-in-ten values either way."""
+    e, found = ledger.economics, []
+    for name, field, deviation in (
+        ("Energy", "energy", energy_uncertainty(e, e.life_years)),
+        ("Price", "price", e.price_uncertainty),
+        ("Capital cost", "capital", e.capital_uncertainty),
+        ("Operating cost", "operating", e.operating_uncertainty),
+    ):
+        change = min(_ONE_IN_TEN * deviation, 1.0)
+        low, high = (float(npv_of(ledger, Scales(**{field: 1 + sign * change}))) for sign in (-1, 1))
+        found.append(Swing(name, f"−{100 * change:.0f} %", f"+{100 * change:.0f} %", low, high))
+    rates = max(e.discount_rate - 0.01, -0.1), min(e.discount_rate + 0.01, 1.0)
+    lives = max(e.life_years - 5, 1), min(e.life_years + 5, 100)
+    for name, field, values, words in (
+        ("Discount rate", "discount_rate", rates, [f"{100 * rate:.1f} %" for rate in rates]),
+        ("Life", "life_years", lives, [f"{life} years" for life in lives]),
+    ):
+        low, high = (Ledger(e.replace(**{field: value}), ledger.assets).npv for value in values)
+        found.append(Swing(name, words[0], words[1], low, high))
+    return sorted(found, key=lambda swing: -abs(swing.high_npv - swing.low_npv))
+
+
+def npv_by_price_and_capital(ledger: Ledger, steps: int = 25) -> tuple[Floats, Floats, Floats]:
+    """Prices, capital costs per kW, and NPV shaped (capital cost, price), half either way."""
+    shares = np.linspace(0.5, 1.5, steps)
+    price, capital = (axis.reshape(-1, 1) for axis in np.meshgrid(shares, shares))
+    per_kw = ledger.capital_cost / (ledger.assets.capacity_kw or 1)
+    return (
+        shares * ledger.economics.price_per_mwh,
+        shares * per_kw,
+        npv_of(ledger, Scales(price=price, capital=capital)).reshape(steps, steps),
+    )
+
+
+def loss_steps_mwh(gross_mwh: float, waked_mwh: float, economics: Economics) -> list[tuple[str, float]]:
+    """What wakes, and then each loss in turn, take from the energy that is left."""
+    steps, left_mwh = [("Wakes", gross_mwh - waked_mwh)], waked_mwh
+    for loss in economics.losses:
+        steps.append((loss.name, left_mwh * loss.fraction))
+        left_mwh *= 1 - loss.fraction
+    return steps

@@ -1,0 +1,89 @@
+"""Between places on the Earth and a site's flat coordinates in metres."""
+
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from windfarm.core.errors import InputError
+from windfarm.core.values import Floats
+
+LONGITUDE_LATITUDE = "EPSG:4326"
+_SCALE_TOLERANCE = 0.003
+
+
+@lru_cache(maxsize=64)
+def parse_crs(text: str) -> Any:
+    """A pyproj CRS from an EPSG code, a PROJ string or WKT."""
+    import pyproj  # slow to import, and most sites never need it
+
+    text = text.strip()
+    # These PROJ options name files on the server.
+    if any(option in text.lower() for option in ("init=", "grids=", "file=", "parameterfile")):
+        raise InputError("A coordinate system may not refer to other files. Give its EPSG code instead.")
+    try:
+        crs = pyproj.CRS.from_user_input(int(text) if text.isdecimal() else text).to_2d()
+    except (pyproj.exceptions.CRSError, ValueError):
+        raise InputError(f"{text[:80]!r} is not a known coordinate system, such as EPSG:32632.") from None
+    if not (crs.is_geographic or crs.is_projected):
+        raise InputError(f"{crs.name} is not a coordinate system for maps.")
+    return crs
+
+
+@lru_cache(maxsize=64)
+def _transformer(source: str, target: str) -> Any:
+    import pyproj
+
+    try:
+        return pyproj.Transformer.from_crs(parse_crs(source), parse_crs(target), always_xy=True)
+    except pyproj.exceptions.ProjError:
+        raise InputError(f"Coordinates in {parse_crs(source).name} cannot be converted.") from None
+
+
+def transform(points: Floats, source: str, target: str) -> Floats:
+    """Convert rows of (east, north), or of (longitude, latitude)."""
+    if source == target or not len(points):
+        return points
+    east, north = _transformer(source, target).transform(points[:, 0].tolist(), points[:, 1].tolist())
+    converted = np.column_stack([east, north])
+    if not np.isfinite(converted).all():
+        raise InputError(
+            f"Some coordinates are not valid in {parse_crs(source).name}, or are far from the site."
+        )
+    return converted
+
+
+def working_crs(points: Floats, source: str) -> str:
+    """The system to calculate in: the input's own if its metres are true, or else a local one.
+
+    The local one is a transverse Mercator centred on the points, whose north is true north.
+    """
+    crs = parse_crs(source)
+    place = transform(points, source, LONGITUDE_LATITUDE)
+    if np.abs(place[:, 1]).max() > 90 or np.abs(place[:, 0]).max() > 360:
+        raise InputError("The coordinates are not longitudes and latitudes. Name their coordinate system.")
+    longitude = float(np.degrees(np.angle(np.exp(1j * np.radians(place[:, 0])).mean())))
+    latitude = float(place[:, 1].mean())
+    if crs.is_projected and crs.axis_info[0].unit_name == "metre":
+        east, north = _unit_steps(source, longitude, latitude)
+        true_lengths = np.abs(np.hypot(*np.array([east, north]).T) - 1).max() < _SCALE_TOLERANCE
+        if true_lengths and east[0] > 0 and north[1] > 0:
+            return source
+    return f"+proj=tmerc +lat_0={latitude:.4f} +lon_0={longitude:.4f} +k=1 +datum=WGS84 +units=m"
+
+
+@lru_cache(maxsize=64)
+def true_north_deg(crs: str, x_m: float, y_m: float) -> float:
+    """The map bearing of true north at a point: add it to a wind direction to draw that on the map."""
+    longitude, latitude = transform(np.array([[x_m, y_m]]), crs, LONGITUDE_LATITUDE)[0]
+    return float(np.degrees(np.arctan2(*_unit_steps(crs, longitude, latitude)[1])))
+
+
+def _unit_steps(crs: str, longitude: float, latitude: float) -> tuple[Floats, Floats]:
+    """What one true metre east, and one north, measure on the map."""
+    import pyproj
+
+    step_m = 100.0
+    ends = [pyproj.Geod(ellps="WGS84").fwd(longitude, latitude, azimuth, step_m)[:2] for azimuth in (90, 0)]
+    origin, east, north = transform(np.array([(longitude, latitude), *ends]), LONGITUDE_LATITUDE, crs)
+    return (east - origin) / step_m, (north - origin) / step_m

@@ -1,0 +1,136 @@
+"""A turbine type: its size, and its power and thrust against wind speed."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from windfarm.core import limits
+from windfarm.core.errors import InputError, check_range
+from windfarm.core.values import Floats, Value
+
+STANDARD_AIR_DENSITY_KG_M3 = 1.225
+_DRIVETRAIN_AND_BLADE_EFFICIENCY = 0.8
+_HIGHEST_ESTIMATED_CT = 8 / 9
+
+
+@dataclass(frozen=True, eq=False)
+class Turbine(Value):
+    """Curves are linear between points and zero outside them, so the last speed is the cut-out.
+
+    With `cubic`, the cube root of power is linear instead, which holds the cubic curves of the
+    standard benchmarks exactly. `ct` is the thrust coefficient. The turbine's price per kW is the
+    project's times `price_factor`, on a tower of `standard_hub_height_m`.
+    """
+
+    name: str
+    diameter_m: float
+    hub_height_m: float
+    speeds_ms: Floats
+    power_kw: Floats
+    ct: Floats
+    cubic: bool = False
+    nameplate_kw: float | None = None
+    standard_hub_height_m: float | None = None
+    price_factor: float = 1.0
+    sound_power_dba: float = 105.0
+    source: str = ""
+    notes: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        for name in ("speeds_ms", "power_kw", "ct"):
+            self._freeze(name)
+        check_range("The rotor diameter", self.diameter_m, 0.5, 500, "m")
+        check_range("The hub height", self.hub_height_m, 1, 500, "m")
+        check_range("The standard hub height", self.standard_hub_height_m, 1, 500, "m")
+        check_range("The turbine's price factor", self.price_factor, 0.1, 10)
+        check_range("The sound power", self.sound_power_dba, 40, 130, "dB(A)")
+        check_range("The rated power", self.nameplate_kw, 0.01, 100_000, "kW")
+        check_clearance(self.hub_height_m, self.diameter_m)
+        self._check_curves()
+        if self.standard_hub_height_m is None:
+            self._set("standard_hub_height_m", self.hub_height_m)
+
+    def _check_curves(self) -> None:
+        if not len(self.speeds_ms) == len(self.power_kw) == len(self.ct) >= 2:
+            raise InputError("A power curve needs at least two speeds, each with a power and a thrust.")
+        limits.check_limit("points in the power curve", len(self.speeds_ms), limits.CURVE_POINTS)
+        for extreme in (np.min, np.max):
+            check_range("A wind speed in the power curve", extreme(self.speeds_ms), 0, 100, "m/s")
+            check_range("A power in the power curve", extreme(self.power_kw), 0, 100_000, "kW")
+            check_range("A thrust coefficient", extreme(self.ct), 0, 3)
+        if (np.diff(self.speeds_ms) <= 0).any():
+            raise InputError("The wind speeds of a power curve must rise from row to row.")
+        if not self.power_kw.any():
+            raise InputError("The power curve is zero at every wind speed.")
+
+    @property
+    def rated_kw(self) -> float:
+        """The capacity that is paid for: the nameplate if given, or else the curve's peak."""
+        return self.nameplate_kw or float(self.power_kw.max())
+
+    @cached_property
+    def design_ct(self) -> float:
+        """Thrust on the rising part of the power curve, where wakes cost the most energy."""
+        gain_kw = np.maximum(np.diff(self.power_kw, prepend=0.0), 0.0)
+        return float(np.average(self.ct, weights=gain_kw * (self.power_kw < 0.8 * self.rated_kw) + 1e-12))
+
+    def power_at(self, speed_ms: ArrayLike) -> Floats:
+        """Power in kW."""
+        speed = np.asarray(speed_ms, dtype=float)
+        if self.cubic:
+            return np.interp(speed, self.speeds_ms, np.cbrt(self.power_kw), left=0.0, right=0.0) ** 3
+        return np.interp(speed, self.speeds_ms, self.power_kw, left=0.0, right=0.0)
+
+    def ct_at(self, speed_ms: ArrayLike) -> Floats:
+        return np.interp(np.asarray(speed_ms, dtype=float), self.speeds_ms, self.ct, left=0.0, right=0.0)
+
+    def at_density(self, air_density_kg_m3: float) -> "Turbine":
+        """The curves in other air, by the speed shift of IEC 61400-12. The cut-out speed stays."""
+        if air_density_kg_m3 == STANDARD_AIR_DENSITY_KG_M3:
+            return self
+        stretch = (STANDARD_AIR_DENSITY_KG_M3 / air_density_kg_m3) ** (1 / 3)
+        last = int(np.flatnonzero(self.power_kw)[-1])
+        shifted_ms = self.speeds_ms[: last + 1] * stretch
+        kept = np.flatnonzero(shifted_ms < self.speeds_ms[last])
+        at_cut_out = min(self.speeds_ms[last] / stretch, self.speeds_ms[last])
+        if not len(kept):
+            return self
+        return self.replace(
+            speeds_ms=np.r_[shifted_ms[kept], self.speeds_ms[last:]],
+            power_kw=np.r_[self.power_kw[kept], self.power_at(at_cut_out), self.power_kw[last + 1 :]],
+            ct=np.r_[self.ct[kept], self.ct_at(at_cut_out), self.ct[last + 1 :]],
+            nameplate_kw=self.rated_kw,
+        )
+
+
+def check_clearance(hub_height_m: float, diameter_m: float) -> None:
+    if hub_height_m < diameter_m / 2:
+        raise InputError(
+            f"A {diameter_m:g} m rotor on a {hub_height_m:g} m hub would strike the ground. "
+            f"The hub height must be at least {diameter_m / 2:g} m."
+        )
+
+
+def power_coefficient(speeds_ms: Floats, power_kw: Floats, diameter_m: float) -> Floats:
+    """The share of the wind's power that the turbine delivers."""
+    wind_kw = 0.5e-3 * STANDARD_AIR_DENSITY_KG_M3 * math.pi * (diameter_m / 2) ** 2 * speeds_ms**3
+    return np.divide(power_kw, wind_kw, out=np.zeros(len(speeds_ms)), where=wind_kw > 0)
+
+
+def estimate_ct(speeds_ms: Floats, power_kw: Floats, diameter_m: float) -> Floats:
+    """Thrust from the power curve by momentum theory: Cp = 4a(1 − a)² and Ct = 4a(1 − a).
+
+    Below its best efficiency a rotor is loaded as hard as at that point, and loses the
+    difference in the drivetrain, so thrust is held there.
+    """
+    cp = power_coefficient(speeds_ms, power_kw, diameter_m) / _DRIVETRAIN_AND_BLADE_EFFICIENCY
+    cp[: np.argmax(cp)] = cp.max()
+    induction = np.linspace(0, 1 / 3, 200)
+    a = np.interp(cp, 4 * induction * (1 - induction) ** 2, induction)
+    return np.where(power_kw > 0, np.minimum(4 * a * (1 - a), _HIGHEST_ESTIMATED_CT), 0.0)
+
+
+ESTIMATED_THRUST_NOTE = "The source has no thrust curve, so thrust is estimated from the power curve."

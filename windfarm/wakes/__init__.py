@@ -1,0 +1,1 @@
+"""Wake models, their compiled kernels, and the solver that runs them over a farm."""

@@ -1,0 +1,1 @@
+"""From measurements or a rose to one direction × speed table at hub height."""

@@ -1,0 +1,145 @@
+"""Measure, correlate, predict: how windy the measured period was against the long term."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from windfarm.core.errors import InputError
+from windfarm.core.values import Floats, Ints
+from windfarm.wind.records import Records, choose_cup, select_records
+from windfarm.wind.seasons import season_weights
+from windfarm.wind.series import WindSeries, sector_of
+
+METHODS = {"regression": "Regression by sector", "variance-ratio": "Variance ratio by sector"}
+_LEAST_DAYS = 30
+_LEAST_IN_SECTOR = 30
+_LEAST_COVERAGE = 0.8
+_LAG_GAIN = 0.05
+_WEAK_FIT, _USELESS_FIT = 0.6, 0.2
+
+
+@dataclass(frozen=True)
+class LongTerm:
+    """The fit of site speed to reference speed in twelve sectors, and the mean that it predicts."""
+
+    reference_column: str
+    reference_years: float
+    concurrent_days: float
+    lag_hours: int
+    reference_ms: Floats
+    site_ms: Floats
+    slopes: Floats
+    offsets_ms: Floats
+    r_squared: float
+    measured_mean_ms: float
+    long_term_mean_ms: float
+    warnings: tuple[str, ...]
+
+    @property
+    def factor(self) -> float:
+        return self.long_term_mean_ms / self.measured_mean_ms
+
+
+def correlate(site: WindSeries, records: Records, reference: WindSeries, method: str) -> LongTerm:
+    if site.times_s is None or reference.times_s is None:
+        raise InputError("A long-term correction needs dates in both the site data and the reference.")
+    long = select_records(reference, choose_cup(reference, records.cup.height_m), screening=True)
+    long_times_s = reference.times_s[long.used]
+    if site.utc_offset_minutes is not None and reference.utc_offset_minutes is not None:
+        long_times_s = long_times_s + 60 * (site.utc_offset_minutes - reference.utc_offset_minutes)
+    period_minutes = max(site.step_minutes or 10, reference.step_minutes or 60)
+    long_ms, long_rad = long.speed_ms[long.used], np.radians(long.direction_deg[long.used])
+    long_periods, (reference_ms, east, north) = _average(
+        long_times_s, period_minutes, reference.step_minutes, long_ms, np.sin(long_rad), np.cos(long_rad)
+    )
+    sectors = sector_of(np.degrees(np.arctan2(east, north)) % 360)
+    site_times_s, site_speeds_ms = site.times_s[records.used], records.speed_ms[records.used]
+
+    def pair(lag_hours: int) -> tuple[Ints, Floats]:
+        periods, (means_ms,) = _average(
+            site_times_s + 3600 * lag_hours, period_minutes, site.step_minutes, site_speeds_ms
+        )
+        rows = np.minimum(np.searchsorted(long_periods, periods), len(long_periods) - 1)
+        matched = long_periods[rows] == periods if len(long_periods) else np.zeros(len(periods), bool)
+        return rows[matched], means_ms[matched]
+
+    days = len(pair(0)[0]) * period_minutes / 1440
+    if days < _LEAST_DAYS or len(pair(0)[0]) < 6:
+        raise InputError(
+            f"The reference overlaps the site data by {days:.0f} days. At least {_LEAST_DAYS} days, "
+            "and six of its records, are needed."
+        )
+    # Files on different clocks rarely say so.
+    pairs = {lag: pair(lag) for lag in (range(-13, 14) if period_minutes <= 180 else [0])}
+    fits = {lag: _r_squared(reference_ms[rows], means_ms) for lag, (rows, means_ms) in pairs.items()}
+    lag_hours = max(fits, key=lambda lag: fits[lag])
+    if fits[lag_hours] < fits[0] + _LAG_GAIN:
+        lag_hours = 0
+    rows, site_ms = pairs[lag_hours]
+    if fits[lag_hours] < _USELESS_FIT:
+        raise InputError(
+            f"The reference does not follow the site's wind (R² {fits[lag_hours]:.2f}). Try another."
+        )
+    slopes, offsets_ms = _fit_sectors(reference_ms[rows], site_ms, sectors[rows], method)
+
+    def predict(speeds_ms: Floats, sector: Ints) -> Floats:
+        return np.maximum(slopes[sector] * speeds_ms + offsets_ms[sector], 0.0)
+
+    r_squared = _r_squared(predict(reference_ms[rows], sectors[rows]), site_ms)
+    predicted_ms = predict(long_ms, sector_of(long.direction_deg[long.used]))
+    years = float(long_times_s[-1] - long_times_s[0]) / 86400 / 365.25
+    warnings = []
+    if r_squared < _WEAK_FIT:
+        warnings.append(
+            f"The reference fits the site weakly (R² {r_squared:.2f}), so the long-term mean is unsure."
+        )
+    if years < 9.5:
+        warnings.append(f"The long-term reference spans {years:.1f} years; ten or more are usual.")
+    if lag_hours:
+        warnings.append(
+            f"The reference fits best with the site's clock moved by {lag_hours:+d} hours, so it was."
+        )
+    return LongTerm(
+        reference_column=long.cup.name,
+        reference_years=years,
+        concurrent_days=days,
+        lag_hours=lag_hours,
+        reference_ms=reference_ms[rows],
+        site_ms=site_ms,
+        slopes=slopes,
+        offsets_ms=offsets_ms,
+        r_squared=r_squared,
+        measured_mean_ms=float(site_speeds_ms @ season_weights(site, records.used)[0]),
+        long_term_mean_ms=float(predicted_ms @ season_weights(reference, long.used)[0]),
+        warnings=tuple(warnings),
+    )
+
+
+def _average(
+    times_s: Ints, period_minutes: float, step_minutes: float | None, *columns: Floats
+) -> tuple[Ints, list[Floats]]:
+    """The numbers of the well-covered periods, and each column's mean in them."""
+    if period_minutes >= 28 * 1440:
+        numbers = times_s.astype("datetime64[s]").astype("datetime64[M]").astype(np.int64)
+    else:
+        numbers = times_s // round(period_minutes * 60)
+    starts = np.flatnonzero(np.r_[True, np.diff(numbers) > 0])
+    counts = np.diff(starts, append=len(numbers))
+    full = counts >= _LEAST_COVERAGE * period_minutes / (step_minutes or period_minutes)
+    return numbers[starts][full], [(np.add.reduceat(column, starts) / counts)[full] for column in columns]
+
+
+def _r_squared(x: Floats, y: Floats) -> float:
+    return float(max(np.corrcoef(x, y)[0, 1], 0.0) ** 2) if len(x) > 2 and x.std() and y.std() else 0.0
+
+
+def _fit_sectors(reference_ms: Floats, site_ms: Floats, sectors: Ints, method: str) -> tuple[Floats, Floats]:
+    """A thinly measured sector takes the fit to all the data."""
+    slopes, offsets_ms = np.empty(12), np.empty(12)
+    for sector in range(12):
+        x, y = reference_ms[sectors == sector], site_ms[sectors == sector]
+        if len(x) < _LEAST_IN_SECTOR or not x.std():
+            x, y = reference_ms, site_ms
+        slopes[sector] = y.std() / x.std() if method == "variance-ratio" else np.polyfit(x, y, 1)[0]
+        offsets_ms[sector] = y.mean() - slopes[sector] * x.mean()
+    return slopes, offsets_ms
