@@ -1,0 +1,1 @@
+"""Layout searches. Each method takes a `Problem` and reports to a `Run`."""

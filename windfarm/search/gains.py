@@ -1,0 +1,69 @@
+"""Whether an optimised layout's gain is real, and what one more turbine would add."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import shapely
+
+from windfarm.core.values import Floats
+from windfarm.energy import MWH_PER_KW, Conditions, farm_energy
+from windfarm.layout import Layout
+from windfarm.project import Project, conditions_of
+from windfarm.search import move_kernels
+from windfarm.search.engine import build_engine
+from windfarm.search.problem import Problem
+from windfarm.wakes.models import PRESETS, WakeModel
+
+TURN_DEG = 5.0
+
+
+@dataclass(frozen=True)
+class GridGain:
+    """Waked energy over that of the best regular grid of the same count, as fractions.
+
+    `turned` is the lesser gain with the rose turned 5° either way. `other_model` names the wake
+    model under which the gain is `under_other_model`.
+    """
+
+    gain: float
+    turned: float
+    other_model: str
+    under_other_model: float
+
+
+def grid_gain(project: Project, grid: Layout) -> GridGain:
+    def gain(conditions: Conditions) -> float:
+        ours, regular = (
+            farm_energy(conditions, each, project.neighbours).waked_mwh.sum()
+            for each in (project.layout, grid)
+        )
+        return float(ours / regular - 1) if regular else 0.0
+
+    own = conditions_of(project)
+    other = (
+        "jensen"
+        if PRESETS[project.wake.name].shape == PRESETS["gaussian"].shape or project.wake.name == "turbopark"
+        else "gaussian"
+    )
+    return GridGain(
+        gain=gain(own),
+        turned=min(gain(replace(own, table=own.table.turned(angle))) for angle in (-TURN_DEG, TURN_DEG)),
+        other_model=other,
+        under_other_model=gain(
+            conditions_of(project.replace(wake=WakeModel(other, turbulence=project.wake.turbulence)))
+        ),
+    )
+
+
+def one_more_turbine_mwh(project: Project, x_m: Floats, y_m: Floats) -> Floats:
+    """The net energy that one more turbine would add to the farm, shaped (y, x); NaN where none may stand."""
+    site, count = project.site, len(project.layout)
+    everything_locked = project.layout.replace(locked=np.ones(count, bool))
+    engine = build_engine(Problem(project.replace(layout=everything_locked)), count + 1)
+    east_m, north_m = (axis.ravel() for axis in np.meshgrid(x_m, y_m))
+    inside = shapely.intersects_xy(site.buildable, east_m, north_m)
+    gains_kw, found_kw = np.full(len(east_m), np.nan), np.empty(int(inside.sum()))
+    places_m = np.column_stack([east_m[inside], north_m[inside]]) - site.centre_m
+    move_kernels.gains_kw(engine.world, engine.work(), engine.world.fixed, places_m, found_kw)
+    gains_kw[inside] = found_kw
+    return gains_kw.reshape(len(y_m), len(x_m)) * MWH_PER_KW * project.economics.kept_after_losses

@@ -1,0 +1,254 @@
+"""`optimize`: from a project and a request to the best layout, by any method."""
+
+import threading
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor, ThreadPoolExecutor
+from contextlib import nullcontext
+from functools import cache, cached_property
+from importlib import import_module
+
+import numpy as np
+
+from windfarm.core import limits
+from windfarm.core.errors import InputError, check_whole
+from windfarm.core.threads import thread_count
+from windfarm.core.values import Floats
+from windfarm.evaluation import Evaluation, energy_of, recall
+from windfarm.examples import mosetti
+from windfarm.goal import Frontier, Goal
+from windfarm.layout import Layout
+from windfarm.project import Project, conditions_of, layout_basis
+from windfarm.search import move_kernels, region_kernels
+from windfarm.search.counts import feasible_counts, requested_counts
+from windfarm.search.engine import build_engine
+from windfarm.search.gains import GridGain, grid_gain
+from windfarm.search.move_kernels import Heat
+from windfarm.search.problem import Problem
+from windfarm.search.regular import regular_layouts
+from windfarm.search.run import Progress, Run
+
+# Modules load on first use: the programmes need much of scipy.
+_METHODS = {
+    "anneal": ("frontier", "anneal_counts"),
+    "sweep": ("frontier", "sweep"),
+    "grid": ("regular", "grid_search"),
+    "monte-carlo": ("monte_carlo", "monte_carlo"),
+    "genetic": ("genetic", "genetic"),
+    "nonlinear": ("nonlinear", "nonlinear"),
+    "milp": ("milp", "milp"),
+    "exact": ("exact", "exact"),
+}
+_IMPROVING = ("anneal", "sweep")
+# The search for the best regular grid: a weak yardstick would flatter the gain.
+_GRID_SHARE, _LONGEST_GRID_S = 0.2, 4.0
+_GRIDS_PER_ITERATION, _MOST_GRIDS = 0.05, 40_000
+
+
+class Optimization(Evaluation):
+    """The best layout's evaluation, and how it was found. `project` holds that layout."""
+
+    def __init__(
+        self, best: Evaluation, run: Run, frontier: list[Evaluation], grid: Layout | None, seconds: float
+    ) -> None:
+        super().__init__(best.project, energy_of(best))
+        self.method, self.objective = best.project.goal.method, best.project.goal.objective
+        self.seconds = seconds
+        self.stopped = run.stop.is_set()
+        self.frontier = frontier
+        self.history = list(run.history)
+        self.details = dict(run.details)
+        self.regular_grid = grid
+        self.search_notes = list(run.notes)
+
+    @cached_property
+    def grid_gain(self) -> GridGain | None:
+        return grid_gain(self.project, self.regular_grid) if self.regular_grid else None
+
+    @property
+    def warnings(self) -> list[str]:
+        return self.search_notes + super().warnings
+
+
+def optimize(
+    project: Project,
+    count: int | tuple[int, int] | range | None = None,
+    *,
+    objective: str | None = None,
+    method: str | None = None,
+    seconds: float | None = None,
+    iterations: int | None = None,
+    seed: int | None = None,
+    executor: Executor | None = None,
+    workers: int | None = None,
+    stop: threading.Event | None = None,
+    on_progress: Callable[[Progress], None] | None = None,
+) -> Optimization:
+    """Search for the best legal layout. What is left out comes from `project.goal`.
+
+    `count` is one count, the fewest and the most, or a `range`. A `seed` with `iterations` repeats
+    exactly. Independent starts go to `executor`, which runs `workers` at a time. Setting `stop` ends
+    the search early, with the best layout so far.
+    """
+    if seconds is not None and iterations is not None:
+        raise InputError("Give a budget in seconds or in iterations, not both.")
+    check_whole("The number of iterations", iterations, 1, limits.SEARCH_ITERATIONS)
+    check_whole("The number of workers", workers, 1, 10_000)
+    problem = Problem(project.replace(goal=_goal(project.goal, count, objective, method, seconds, seed)))
+    span, goal = requested_counts(problem), problem.project.goal
+    wanted = (
+        sorted(count) if isinstance(count, range) else list(range(span[0], span[1] + 1)) if span else None
+    )
+    problem.check()
+    compile_search()
+    workers = workers or thread_count()
+    with nullcontext(executor) if executor else ThreadPoolExecutor(workers, "windfarm-search") as pool:
+        run = Run(problem, goal.seconds - _grid_seconds(goal), iterations, pool, workers, stop, on_progress)
+        try:
+            results = _search(run, wanted)
+            best = max(
+                results,
+                key=lambda result: (problem.score(result.layout, conditions_of(project)), -result.count),
+            )
+            grid = best.layout if goal.method == "grid" else _best_grid(run, best.count, pool)
+        except BaseException:
+            run.stop.set()  # or an interrupt would wait for the running tasks
+            raise
+    if (
+        grid
+        and goal.method in _IMPROVING
+        and problem.score(grid, conditions_of(project)) > problem.score(best.layout, conditions_of(project))
+    ):
+        best = recall(best.project.replace(layout=grid))
+        results = [best if result.count == best.count else result for result in results]
+    if len(results) > 1:
+        frontier = Frontier(tuple(result.layout for result in results), layout_basis(problem.project))
+        best = recall(best.project.replace(frontier=frontier))
+    return Optimization(
+        best,
+        run,
+        results if not wanted or len(wanted) > 1 or isinstance(count, range) else [],
+        grid,
+        run.elapsed_s,
+    )
+
+
+def _goal(
+    goal: Goal,
+    count: int | Sequence[int] | None,
+    objective: str | None,
+    method: str | None,
+    seconds: float | None,
+    seed: int | None,
+) -> Goal:
+    if isinstance(count, range):
+        count = (min(count[0], count[-1]), max(count[0], count[-1])) if count else (1, 0)
+    counts = None if count is None else tuple(count) if isinstance(count, tuple | list) else (count, count)
+    changes = {"counts": counts, "objective": objective, "method": method, "seconds": seconds, "seed": seed}
+    goal = goal.replace(**{name: value for name, value in changes.items() if value is not None})
+    if objective is None and goal.objective == "energy" and not (goal.max_capacity_mw or goal.max_capital):
+        # More turbines always give more energy, so a choice of count needs a price on them.
+        if method == "sweep":
+            return goal.replace(objective="cost-per-power")
+        if counts and counts[0] < counts[1]:
+            return goal.replace(objective="npv")
+    return goal
+
+
+def _search(run: Run, wanted: list[int] | None) -> list[Evaluation]:
+    """The best layout that was found for each count, smallest first."""
+    problem, project, goal = run.problem, run.problem.project, run.problem.project.goal
+    improving, reported = goal.method in _IMPROVING, conditions_of(project)
+    counts, packed_m = feasible_counts(problem, wanted, improving, run.notes)
+    start = project.layout if improving and len(project.layout) in counts and _may_keep(problem) else None
+    if start:
+        run.offer_layout(start)
+    module, name = _METHODS[goal.method]
+    if counts[-1] > len(problem.locked):
+        getattr(import_module(f"windfarm.search.{module}"), name)(run, counts, packed_m)
+    layouts = {count: found.layout for count, found in run.by_count.items() if count in counts}
+    if start and problem.score(start, reported) > problem.score(layouts[len(start)], reported):
+        layouts[len(start)] = start
+        if len(counts) == 1:
+            run.notes.append("The search found nothing better than the layout that it started from.")
+    layouts |= _fallbacks(
+        run, [count for count in counts if count not in layouts], packed_m, needed=improving or not layouts
+    )
+    results = [recall(project.replace(layout=layouts[count])) for count in sorted(layouts)]
+    allowed = [
+        result
+        for result in results
+        if result.capital_cost <= (goal.max_capital or np.inf)
+        and not (improving and problem.rules.noisy(result.layout))
+    ]
+    if not allowed:
+        cheapest = min(result.capital_cost for result in results)
+        if cheapest > (goal.max_capital or np.inf):
+            raise InputError(
+                "No layout stays within the cap on capital: "
+                f"with its cables and land, the cheapest costs {cheapest:,.0f}."
+            )
+        raise InputError(
+            "No layout was found that keeps both the noise limits and the cap on capital. Try fewer turbines."
+        )
+    return allowed
+
+
+def _may_keep(problem: Problem) -> bool:
+    """Whether the project's own layout is one that the search could have returned."""
+    layout, spots_m = (
+        problem.project.layout,
+        build_engine(problem, len(problem.project.layout)).world.region.spots,
+    )
+    if problem.project.site.cell_m and any(
+        np.hypot(*(spots_m - place_m).T).min() > 1e-3 for place_m in problem.places_of(layout)
+    ):
+        return False
+    return problem.is_placed_legally(layout)
+
+
+def _fallbacks(run: Run, counts: list[int], packed_m: Floats, needed: bool) -> dict[int, Layout]:
+    """Where a method was stopped early or the site is nearly full, the packing that proved the count
+    possible.
+    """
+    if not needed or not counts:
+        return {}
+    if counts[-1] > len(run.problem.locked):
+        run.notes.append(
+            "The method found no layout in its time, so the turbines are only packed to fit, not optimised."
+        )
+    return {count: run.problem.layout_at(packed_m[: count - len(run.problem.locked)]) for count in counts}
+
+
+def _grid_seconds(goal: Goal) -> float:
+    return 0.0 if goal.method == "grid" else min(goal.seconds * _GRID_SHARE, _LONGEST_GRID_S)
+
+
+def _best_grid(run: Run, count: int, executor: Executor) -> Layout | None:
+    """The yardstick for the gain. It is searched for even after a stop, but only briefly."""
+    problem = run.problem
+    seconds = min(_grid_seconds(problem.project.goal), 0.5 if run.stop.is_set() else np.inf)
+    iterations = run.iterations and min(max(1, int(run.iterations * _GRIDS_PER_ITERATION)), _MOST_GRIDS)
+    side = Run(problem, seconds, 1 if run.stop.is_set() and iterations else iterations, executor, run.workers)
+    return max(regular_layouts(side, [build_engine(problem, count)], 1.0), key=problem.score, default=None)
+
+
+@cache
+def compile_search() -> None:
+    """Load or compile the kernels before any clock starts, so that a first search gets its whole budget."""
+    engine = build_engine(Problem(mosetti("", 1)), 2)
+    world, work, one, places_m = (
+        engine.world,
+        engine.work(),
+        np.zeros(1, np.int64),
+        engine.world.region.spots[:2],
+    )
+    move_kernels.score_orders(world, work, places_m, np.array([[0, 1]], np.int64), one + 2, np.empty(1))
+    move_kernels.score_kw(world, work, 2)
+    move_kernels.anneal(world, work, 2, one, 0, Heat(0.0, 1.0, 1.0, 0.0))
+    move_kernels.resize(world, work, 2, 2, 0)
+    move_kernels.score_lattices(
+        world, work, 2, np.empty((0, move_kernels.LATTICE_COLUMNS)), False, np.empty(0)
+    )
+    move_kernels.gains_kw(world, work, 2, places_m, np.empty(2))
+    region_kernels.pack(work.farm.standing, 0, 0, places_m, one, one)
+    region_kernels.jostle(world.region, work.farm.standing, 0, 0, 0)

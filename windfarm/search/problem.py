@@ -1,0 +1,158 @@
+"""The one problem that every method solves, and its exact score."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from windfarm.constraints import Rules
+from windfarm.core.errors import InputError
+from windfarm.core.values import Floats
+from windfarm.energy import MWH_PER_KW, Conditions, farm_energy
+from windfarm.finance.assets import Assets, assets_of
+from windfarm.finance.ledger import Ledger, mosetti_cost
+from windfarm.layout import Layout
+from windfarm.project import Project, conditions_of, rules_of
+from windfarm.search.region import DECIMALS
+
+_EXACT_M = 1e-7
+_TYPICAL_EFFICIENCY = 0.9
+
+
+class Score(NamedTuple):
+    """Higher is better, and keeping the noise limits and the cap on capital comes first."""
+
+    within_limits: bool
+    value: float
+
+
+@dataclass(frozen=True)
+class Problem:
+    """A project and its goal. Counts include the locked turbines."""
+
+    project: Project
+
+    @property
+    def objective(self) -> str:
+        return self.project.goal.objective
+
+    @cached_property
+    def rules(self) -> Rules:
+        return rules_of(self.project)
+
+    @cached_property
+    def conditions(self) -> Conditions:
+        """The project's conditions, with the wind's direction as uncertain as the goal says."""
+        exact = conditions_of(self.project)
+        if self.project.wind.exact_bins:
+            return exact
+        return replace(exact, table=exact.table.blurred(self.project.goal.direction_uncertainty_deg))
+
+    @cached_property
+    def locked(self) -> Layout:
+        return self.project.layout.take(self.project.layout.locked)
+
+    @property
+    def substation_m(self) -> tuple[float, float]:
+        return self.project.site.substation_m or self.project.site.centre_m
+
+    def template(self, count: int) -> Layout:
+        """The turbines to place: the locked ones, then the project's others, then more of the main type."""
+        layout = self.project.layout
+        movable = np.flatnonzero(~layout.locked)[: count - len(self.locked)]
+        kept = layout.take(np.sort(np.r_[np.flatnonzero(layout.locked), movable]))
+        points_m = np.where(kept.locked[:, None], kept.points_m, self.project.site.centre_m)
+        added_m = np.tile(self.project.site.centre_m, (count - len(kept), 1))
+        return kept.replace(x_m=points_m[:, 0], y_m=points_m[:, 1]).join(Layout(added_m[:, 0], added_m[:, 1]))
+
+    def layout_at(self, movable_m: Floats) -> Layout:
+        """The layout whose movable turbines stand at these places, measured from the site's middle."""
+        template = self.template(len(movable_m) + len(self.locked))
+        points_m = template.points_m
+        points_m[~template.locked] = np.round(movable_m + self.project.site.centre_m, DECIMALS) + 0.0
+        return template.replace(x_m=points_m[:, 0], y_m=points_m[:, 1])
+
+    def places_of(self, layout: Layout) -> Floats:
+        """The inverse of `layout_at`."""
+        return layout.points_m[~layout.locked] - self.project.site.centre_m
+
+    def is_placed_legally(self, layout: Layout) -> bool:
+        """Boundary, exclusions and spacing, strictly. Locked turbines stand where the user put them."""
+        free = layout.take(~layout.locked)
+        others = replace(self.rules, neighbours=self.project.neighbours.join(self.locked))
+        return not len(free) or not (others.misplaced(free, _EXACT_M) or others.crowded(free, _EXACT_M))
+
+    def waked_mwh(self, layout: Layout, conditions: Conditions | None = None) -> float:
+        return float(
+            farm_energy(conditions or self.conditions, layout, self.project.neighbours).waked_mwh.sum()
+        )
+
+    def score(self, layout: Layout, conditions: Conditions | None = None) -> Score:
+        assets = assets_of(
+            layout, self.project.turbines, self.substation_m, self.waked_mwh(layout, conditions)
+        )
+        return Score(self.is_affordable(assets) and not self.rules.noisy(layout), self.value(assets))
+
+    def is_affordable(self, assets: Assets) -> bool:
+        return Ledger(self.project.economics, assets).capital_cost <= (
+            self.project.goal.max_capital or math.inf
+        )
+
+    def value(self, assets: Assets) -> float:
+        """The objective, signed so that higher is better."""
+        ledger = Ledger(self.project.economics, assets)
+        if self.objective == "npv":
+            return ledger.npv
+        if (
+            self.objective == "irr"
+        ):  # a farm that never pays back is ranked, below the rest, by its cost of energy
+            return ledger.irr if ledger.irr is not None else -1 - (ledger.lcoe or 1e9)
+        if self.objective == "lcoe":
+            return -(1e9 if ledger.lcoe is None else ledger.lcoe)
+        if self.objective == "cost-per-power":
+            return -mosetti_cost(assets.count) * MWH_PER_KW / max(assets.waked_mwh, 1e-9)
+        return assets.waked_mwh
+
+    def bare_assets(self, count: int) -> Assets:
+        """The turbines alone, with no wakes, cables or land."""
+        template = self.template(count)
+        fleet = self.conditions.fleet(template)
+        gross_mwh = np.array([self.conditions.free_power_kw(v).sum() for v in fleet.variants])[
+            fleet.variant_of
+        ].sum()
+        assets = assets_of(template, self.project.turbines, self.substation_m, float(gross_mwh) * MWH_PER_KW)
+        return replace(assets, cable_m=0.0, land_m2=0.0)
+
+    def typical_assets(self, count: int) -> Assets:
+        bare, step_m = self.bare_assets(count), 5 * self.project.turbine.diameter_m
+        land_m2 = min(count * step_m**2, self.project.site.buildable.area)
+        return replace(
+            bare, waked_mwh=bare.waked_mwh * _TYPICAL_EFFICIENCY, cable_m=count * step_m, land_m2=land_m2
+        )
+
+    def exchange_rates(self, near: Assets) -> tuple[float, float]:
+        """The mean power that a metre of cable, and a square metre of land, are worth under the objective."""
+        economics, base = self.project.economics, self.value(near)
+        step_mwh = 1e-3 * near.waked_mwh
+        per_kw = (
+            (self.value(replace(near, waked_mwh=near.waked_mwh + step_mwh)) - base) / step_mwh * MWH_PER_KW
+        )
+        if per_kw <= 0 or self.objective in ("energy", "cost-per-power"):
+            return 0.0, 0.0
+        cable = (
+            base - self.value(replace(near, cable_m=near.cable_m + 10))
+            if economics.cable_cost_per_m + economics.road_cost_per_m
+            else 0.0
+        )
+        land = (
+            base - self.value(replace(near, land_m2=near.land_m2 + 1000))
+            if economics.land_cost_per_m2
+            else 0.0
+        )
+        return max(cable / 10 / per_kw, 0.0), max(land / 1000 / per_kw, 0.0)
+
+    def check(self) -> None:
+        if not self.bare_assets(max(1, len(self.locked))).waked_mwh:
+            raise InputError("The turbine never runs in this wind, so no layout is better than another.")

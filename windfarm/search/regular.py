@@ -1,0 +1,36 @@
+"""Attias and Ladany's search: the best regular grid, by rows, columns, spacings, rotation and skew."""
+
+from windfarm.core.values import Floats
+from windfarm.layout import Layout
+from windfarm.search.engine import Engine, build_engine
+from windfarm.search.lattices import search_lattices
+from windfarm.search.run import Run
+
+_UNLIMITED = 10**9
+_FEWEST_TRIES = 60
+_REFINED = 12
+
+
+def grid_search(run: Run, counts: list[int], packed_m: Floats) -> None:
+    """An iteration is one grid. The site cuts a grid to shape, and its worst spare points stay empty."""
+    engines = [build_engine(run.problem, count) for count in counts]
+    rounds = 4 if len(counts) == 1 else 1
+    for number in range(1, rounds + 1):
+        for layout in regular_layouts(run, engines, number / rounds):
+            run.offer_layout(layout)
+
+
+def regular_layouts(run: Run, engines: list[Engine], until: float) -> list[Layout]:
+    """A few of the best legal grids for each engine's count, using the budget up to a fraction."""
+    engines = [engine for engine in engines if engine.movable] * (2 if len(engines) == 1 else 1)
+    if not engines:
+        return []
+    iterations = (run.iterations or 0) * max(until - run.fraction, 0)
+    tries = max(_FEWEST_TRIES, int(iterations / len(engines))) if run.iterations else _UNLIMITED
+    leash = run.leash(until, len(engines))
+    found = run.map(
+        search_lattices, [(engine, tries, _REFINED, True, run.seed(), leash) for engine in engines]
+    )
+    run.spend(iterations)
+    layouts = [run.problem.layout_at(candidate.places_m) for some in found for candidate in some[:2]]
+    return [layout for layout in layouts if run.problem.is_placed_legally(layout)]

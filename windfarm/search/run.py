@@ -1,0 +1,149 @@
+"""One search's budget, progress, stop switch and best layouts, shared by every method."""
+
+import threading
+import time
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import Executor, ThreadPoolExecutor, wait
+from dataclasses import dataclass
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+
+from windfarm.core.values import Floats
+from windfarm.layout import Layout
+from windfarm.search.problem import Problem, Score
+
+T = TypeVar("T")
+_REPORT_EVERY_S = 0.25
+
+
+@dataclass(frozen=True)
+class Progress:
+    """`value` is the objective of the best `layout` so far, signed so that higher is better."""
+
+    fraction: float
+    seconds: float
+    layout: Layout | None
+    value: float | None
+
+
+class Found(NamedTuple):
+    score: Score
+    layout: Layout
+
+
+@dataclass(frozen=True)
+class Leash:
+    """What a task needs to know to end in time. A task on another machine has no `stop`."""
+
+    seconds: float | None = None
+    stop: threading.Event | None = None
+
+    def share(self, fraction: float) -> "Leash":
+        return Leash(self.seconds and self.seconds * fraction, self.stop)
+
+    def start(self) -> Callable[[], float]:
+        """A gauge of the share of the task's time that is gone; infinite once it is told to stop."""
+        began = time.perf_counter()
+
+        def spent() -> float:
+            if self.stop and self.stop.is_set():
+                return np.inf
+            return (time.perf_counter() - began) / self.seconds if self.seconds else 0.0
+
+        return spent
+
+
+class Run:
+    """With `iterations`, no decision may depend on the clock or on the number of workers."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        seconds: float,
+        iterations: int | None,
+        executor: Executor,
+        workers: int,
+        stop: threading.Event | None = None,
+        on_progress: Callable[[Progress], None] | None = None,
+    ) -> None:
+        self.problem, self.seconds, self.iterations, self.workers = problem, seconds, iterations, workers
+        self.random = np.random.default_rng(int(problem.project.goal.seed))
+        self.stop = stop or threading.Event()
+        self.done_iterations = 0.0
+        self.by_count: dict[int, Found] = {}
+        self.history: list[tuple[float, float]] = []
+        self.details: dict[str, float | None] = {}
+        self.notes: list[str] = []
+        self._executor, self._on_progress = executor, on_progress
+        self._began = time.perf_counter()
+
+    @property
+    def elapsed_s(self) -> float:
+        return time.perf_counter() - self._began
+
+    @property
+    def fraction(self) -> float:
+        """The share of the budget that is spent; all of it once stopped."""
+        if self.stop.is_set():
+            return 1.0
+        return min(
+            self.done_iterations / self.iterations if self.iterations else self.elapsed_s / self.seconds, 1.0
+        )
+
+    @property
+    def best(self) -> Found | None:
+        return max(self.by_count.values(), key=lambda found: (found.score, -len(found.layout)), default=None)
+
+    def seed(self) -> int:
+        return int(self.random.integers(2**63))
+
+    def leash(self, until: float, tasks: int = 1) -> Leash:
+        """Equal time for each of some tasks, so that all end by a fraction of the budget."""
+        seconds = max(until - self.fraction, 0.0) * self.seconds / -(-tasks // self.workers)
+        local = isinstance(self._executor, ThreadPoolExecutor)
+        return Leash(None if self.iterations else max(seconds, 1e-3), self.stop if local else None)
+
+    def map(self, task: Callable[..., T], arguments: Iterable[Sequence[Any]]) -> list[T]:
+        """Run independent tasks on the executor. Results come in order, whoever computed them."""
+        futures = [self._executor.submit(task, *each) for each in arguments]
+        try:
+            while wait(futures, timeout=_REPORT_EVERY_S).not_done:
+                self.report()
+            return [future.result() for future in futures]
+        finally:
+            for future in futures:
+                future.cancel()
+
+    def spend(self, iterations: float) -> None:
+        self.done_iterations += iterations
+        self.report()
+
+    def offer(self, places_m: Floats) -> bool:
+        return self.offer_layout(self.problem.layout_at(places_m))
+
+    def offer_layout(self, layout: Layout) -> bool:
+        """Score a layout on the exact model, and keep it if it is legal and the best of its count."""
+        known = self.by_count.get(len(layout))
+        if (known and known.layout == layout) or not self.problem.is_placed_legally(layout):
+            return False
+        found = Found(self.problem.score(layout), layout)
+        if known and found.score <= known.score:
+            return False
+        self.by_count[len(layout)] = found
+        if self.best is found:
+            self.history.append((self.elapsed_s, found.score.value))
+            self.report()
+        return True
+
+    def report(self) -> None:
+        if self._on_progress:
+            best = self.best
+            self._on_progress(
+                Progress(
+                    self.fraction,
+                    self.elapsed_s,
+                    best.layout if best else None,
+                    best.score.value if best else None,
+                )
+            )
