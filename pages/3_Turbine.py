@@ -1,0 +1,4 @@
+from windfarm.ui import frame
+from windfarm.ui.turbine import page
+
+frame.show("Turbine", page.render)

@@ -1,0 +1,4 @@
+from windfarm.ui import frame
+from windfarm.ui.optimization import page
+
+frame.show("Optimization", page.render)

@@ -1,0 +1,4 @@
+from windfarm.ui import frame
+from windfarm.ui.studies import page
+
+frame.show("Studies", page.render)

@@ -1,0 +1,3 @@
+from windfarm.cli import main
+
+main()

@@ -1,0 +1,270 @@
+"""The commands. Each imports what it needs when it runs, so that `--help` and mistakes answer at once."""
+
+import io
+import os
+import re
+import signal
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import click
+
+from windfarm.cli import flags
+from windfarm.core.errors import InputError
+
+
+class _Commands(click.Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        for stream in (sys.stdout, sys.stderr):
+            if isinstance(stream, io.TextIOWrapper):
+                stream.reconfigure(errors="replace")  # a Windows pipe cannot take every character
+        try:
+            return super().invoke(ctx)
+        except InputError as error:
+            message = "".join(character if character.isprintable() else " " for character in str(error))
+            click.echo(f"Error: {message}", err=True)
+            ctx.exit(2)
+
+
+@click.group(
+    cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110}
+)
+@click.version_option(package_name="windfarm")
+def main() -> None:
+    """Wind farm layouts and what they earn.
+
+    PROJECT is a saved project or an example: demo (the default), horns-rev, mosetti-a, mosetti-b,
+    iea37-16, iea37-36, iea37-64 or iea37-borssele.
+    """
+
+
+@main.command()
+@click.option(
+    "--port", type=click.IntRange(1, 65535), help="The port; by default the first free one from 8501."
+)
+@click.option("--host", default="127.0.0.1", show_default=True, help="The address to listen on.")
+def app(port: int | None, host: str) -> None:
+    """Open the dashboard."""
+    from streamlit.web import cli
+
+    from windfarm.core.paths import ROOT
+
+    options = [f"--server.address={host}", *([f"--server.port={port}"] if port else [])]
+    cli.main(
+        ["run", str(ROOT / "app.py"), "--browser.gatherUsageStats=false", *options], prog_name="streamlit"
+    )
+
+
+@main.command()
+@click.argument("files", metavar="FILE", nargs=-1, required=True)
+@click.option(
+    "--as", "kind", type=click.Choice(["wind", "turbine", "layout", "boundary"]), help="What the file is."
+)
+@flags.reading
+@flags.as_json
+def inspect(files: tuple[str, ...], kind: str | None, as_json: bool, **given: Any) -> None:
+    """Say what is understood of a file."""
+    from windfarm import inspection
+    from windfarm.cli import output, overrides
+    from windfarm.formats.boundaries import parse_survey
+    from windfarm.formats.files import blaming
+    from windfarm.formats.layouts import parse_layout
+    from windfarm.formats.turbines import parse_curve
+    from windfarm.inputs import open_all
+
+    opened = open_all(files)
+    kind = kind or inspection.guess_kind(opened)
+    if kind == "wind":
+        summary = inspection.summarise_wind(overrides.treated(overrides.read_wind(opened, given), given))
+    elif kind == "turbine":
+        summary = inspection.summarise_curve(
+            parse_curve(opened[0]).settled(given["diameter"], given["power_unit"])
+        )
+    elif kind == "layout":
+        summary = inspection.summarise_layout(parse_layout(opened, given["crs"]))
+    else:
+        with blaming(opened[0].name):
+            summary = inspection.summarise_survey(
+                parse_survey(opened, given["crs"]).with_roles(overrides.pairs(given["role"], "--role"))
+            )
+    output.emit(summary.facts, {"Kind": kind} | summary.lines, summary.warnings, as_json)
+
+
+@main.command()
+@flags.inputs
+@click.option("--save", metavar="PROJECT_FILE", help="Save the project with these inputs.")
+@click.option("--out", metavar="FILE", help="Write the layout: .csv, .geojson, .kml or windIO .yaml.")
+@flags.as_json
+def evaluate(save: str | None, out: str | None, as_json: bool, **given: Any) -> None:
+    """Energy and money for a layout."""
+    from windfarm import evaluation
+    from windfarm.cli import output, overrides
+
+    project, notes = overrides.build_project(given)
+    result = evaluation.evaluate(project)
+    _write(project, save, out)
+    output.emit_result(result, notes, as_json)
+
+
+@main.command()
+@flags.inputs
+@click.option("--count", metavar="N|A-B", help="The number of turbines, or a range to choose from.")
+@click.option("--objective", metavar="NAME", help="energy, npv, irr, lcoe or cost-per-power.")
+@click.option(
+    "--method",
+    metavar="NAME",
+    help="anneal (default), grid, monte-carlo, genetic, sweep, nonlinear, milp or exact.",
+)
+@click.option(
+    "--seconds", type=float, metavar="S", help="The time budget; by default the project's, 10 at first."
+)
+@click.option("--iterations", type=int, metavar="I", help="A budget of work instead, which repeats exactly.")
+@click.option("--seed", type=int, metavar="K", help="The random seed.")
+@click.option("--max-mw", type=float, help="A cap on the farm's capacity.")
+@click.option("--max-capital", type=float, help="A cap on its capital cost.")
+@click.option(
+    "--direction-uncertainty",
+    type=float,
+    metavar="DEG",
+    help="How unsure the wind's direction is; 3 at first.",
+)
+@click.option("--scheduler", metavar="ADDRESS", help="Send the work to this Dask scheduler.")
+@click.option("--out", metavar="LAYOUT.csv", help="Write the layout: .csv, .geojson, .kml or windIO .yaml.")
+@click.option("--save", metavar="PROJECT_FILE", help="Save the project with the new layout.")
+@flags.as_json
+def optimize(save: str | None, out: str | None, as_json: bool, **given: Any) -> None:
+    """Search for the best layout. Ctrl-C stops early and keeps the best so far."""
+    from windfarm.cli import output, overrides
+    from windfarm.evaluation import recall
+    from windfarm.exports import writer_for
+    from windfarm.search import optimizer
+    from windfarm.search.cluster import cluster
+
+    count = _counts(given["count"])
+    project, notes = overrides.build_project(given)
+    caps = overrides.given_fields(
+        given,
+        max_capacity_mw="max_mw",
+        max_capital="max_capital",
+        direction_uncertainty_deg="direction_uncertainty",
+    )
+    project = project.replace(goal=project.goal.replace(**caps))
+    for path in filter(None, (save, out)):  # better now than after the search
+        if Path(path).is_dir() or not Path(path).absolute().parent.is_dir():
+            raise InputError(f"Cannot write {path}: it is a folder, or its folder does not exist.")
+    if out:
+        writer_for(out)(recall(project))
+    request = {name: given[name] for name in ("objective", "method", "seconds", "iterations", "seed")}
+    with cluster(given["scheduler"]) as (executor, workers), _stop_on_interrupt() as stop:
+        result = optimizer.optimize(
+            project,
+            count,
+            **request,
+            executor=executor,
+            workers=workers,
+            stop=stop,
+            on_progress=_show_progress,
+        )
+    _end_progress()
+    _write(result.project, save, out)
+    output.emit_result(result, notes, as_json)
+
+
+@main.command()
+@click.argument(
+    "name", type=click.Choice(["brusca", "rajper", "javadi", "attias", "ulku"], case_sensitive=False)
+)
+@click.option(
+    "--wind", metavar="FILE", multiple=True, help="For brusca: your own wind instead of the synthetic year."
+)
+@click.option("--save", metavar="PROJECT_FILE", help="Save the paper's case as a project.")
+@flags.as_json
+def study(name: str, wind: tuple[str, ...], save: str | None, as_json: bool) -> None:
+    """Rerun a paper's experiment, and compare the figures."""
+    from windfarm.cli import output
+    from windfarm.inputs import read_wind
+    from windfarm.studies import run_study
+
+    if wind and name != "brusca":
+        raise InputError("Only the brusca study takes --wind.")
+    found = run_study(name, on_progress=_show_progress, **({"wind": read_wind(wind)} if wind else {}))
+    _end_progress()
+    _write(found.project, save, None)
+    output.emit_study(name, found, as_json)
+
+
+@main.command()
+@flags.inputs
+@click.option("--out", metavar="REPORT.html", required=True, help="The HTML report, or a .xlsx workbook.")
+@flags.as_json
+def report(out: str, as_json: bool, **given: Any) -> None:
+    """Write a self-contained report, or an Excel workbook."""
+    from windfarm.cli import output, overrides
+    from windfarm.evaluation import recall
+    from windfarm.report.writing import write_report
+
+    project, notes = overrides.build_project(given)
+    write_report(project, out)
+    output.emit({"out": out}, {"Written": out}, notes + recall(project).warnings, as_json)
+
+
+@main.command()
+@flags.as_json
+def turbines(as_json: bool) -> None:
+    """List the turbine catalogue."""
+    from windfarm.cli import output
+    from windfarm.turbine_catalogue import catalogue
+
+    fields = ("name", "rated_kw", "diameter_m", "hub_height_m", "source")
+    facts = {"turbines": [{field: getattr(turbine, field) for field in fields} for turbine in catalogue()]}
+    lines = {
+        t.name: f"{t.rated_kw:>7,.0f} kW  rotor {t.diameter_m:>5g} m  hub {t.hub_height_m:>5g} m"
+        for t in catalogue()
+    }
+    output.emit(facts, lines, [], as_json)
+
+
+def _counts(text: str | None) -> int | range | None:
+    if text is None:
+        return None
+    if not (match := re.fullmatch(r"\s*(\d{1,9})\s*(?:[-–]\s*(\d{1,9})\s*)?", text)):
+        raise InputError(f"--count takes a whole number or a range such as 10-30, not '{text}'.")
+    return range(int(match[1]), int(match[2]) + 1) if match[2] else int(match[1])
+
+
+def _write(project: Any, save: str | None, out: str | None) -> None:
+    from windfarm.exports import export_layout
+    from windfarm.project_file import save_project
+
+    if out:
+        export_layout(project, out)
+    if save:
+        save_project(project, save)
+
+
+def _show_progress(progress: Any) -> None:
+    if sys.stderr.isatty():
+        click.echo(f"\rSearching: {progress.fraction:4.0%}", err=True, nl=False)
+
+
+def _end_progress() -> None:
+    if sys.stderr.isatty():
+        click.echo(err=True)
+
+
+@contextmanager
+def _stop_on_interrupt() -> Iterator[threading.Event]:
+    stop = threading.Event()
+    if threading.current_thread() is not threading.main_thread():
+        yield stop
+        return
+    # A second Ctrl-C ends the program.
+    before = signal.signal(signal.SIGINT, lambda *_: os._exit(130) if stop.is_set() else stop.set())
+    try:
+        yield stop
+    finally:
+        signal.signal(signal.SIGINT, before)

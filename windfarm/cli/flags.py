@@ -1,0 +1,82 @@
+"""The flags that several commands share."""
+
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+Decorator = Callable[[Any], Any]
+
+
+def _together(*decorators: Decorator) -> Decorator:
+    def decorate(command: Any) -> Any:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return decorate
+
+
+def _text(name: str, metavar: str, help_text: str, **more: Any) -> Decorator:
+    return click.option(name, metavar=metavar, help=help_text, **more)
+
+
+def _number(name: str, metavar: str, help_text: str) -> Decorator:
+    return click.option(name, metavar=metavar, help=help_text, type=float)
+
+
+as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+
+reading = _together(
+    _text("--speed-column", "NAME", "The wind file's column of mean speed, by name or number."),
+    _text("--direction-column", "NAME", "Its column of direction."),
+    _text("--time-column", "NAME", "Its column of dates."),
+    _text("--speed-unit", "UNIT", "m/s, km/h, knots, mph, '0.1 m/s', '0.1 knots', cm/s or ft/s."),
+    _text("--direction-unit", "UNIT", "degrees, 'tens of degrees' or radians."),
+    click.option("--towards", is_flag=True, help="The directions are where the wind blows to."),
+    _text("--date-order", "dmy|mdy|ymd", "The order of day, month and year."),
+    _number("--height", "M", "The height at which the wind was measured; the level of a .lib atlas."),
+    _number("--roughness", "M", "The roughness length of the site, and the class of a .lib atlas."),
+    click.option("--no-screening", is_flag=True, help="Keep readings from stuck, dead or iced sensors."),
+    _text("--reference", "FILE", "A long wind record nearby, for a long-term correction.", multiple=True),
+    _text("--long-term-method", "regression|variance-ratio", "How the reference is fitted."),
+    _number("--diameter", "M", "The rotor diameter."),
+    _text("--power-unit", "W|kW|MW", "The unit of a power curve."),
+    _text("--crs", "CODE", "The coordinate system of the layout and boundary files, such as EPSG:32632."),
+    _text(
+        "--role",
+        "NAME=ROLE",
+        "A boundary file's shape as site, exclusion, dwelling or ignore.",
+        multiple=True,
+    ),
+)
+
+inputs = _together(
+    click.argument("project", default="demo"),
+    _text("--wind", "FILE", "A time series or rose. Repeat it for several files of one mast.", multiple=True),
+    click.option(
+        "--exact-bins", is_flag=True, help="Use a frequency table's directions and speeds as points."
+    ),
+    _text("--turbine", "NAME|FILE", "A catalogue turbine or a power curve."),
+    _number("--hub-height", "M", "The hub height."),
+    _text("--layout", "FILE", "Turbine positions."),
+    _text("--boundary", "FILE", "The site, with any exclusions."),
+    _number("--spacing", "D", "The least spacing in rotor diameters."),
+    _text("--wake", "NAME", "jensen, gaussian, turbopark, iea37, mosetti, brusca, javadi, attias or ulku."),
+    _number("--wake-decay", "K", "The wake's rate of growth."),
+    _number("--turbulence", "TI", "Turbulence intensity as a fraction."),
+    _text("--exclusions", "FILE", "Further excluded shapes, or dwellings.", multiple=True),
+    _number("--buffer", "M", "The distance to keep from the shapes of --exclusions."),
+    _number("--setback", "M", "The distance to keep from the boundary."),
+    _number("--downwind-spacing", "D", "A longer least spacing along the prevailing wind."),
+    _number("--cell-size", "M", "Place turbines only at the centres of square cells; 0 for anywhere."),
+    _text("--neighbours", "FILE", "Other people's turbines."),
+    _text("--neighbour-turbine", "NAME|FILE", "Their type."),
+    _number("--shear", "ALPHA", "The power-law shear exponent."),
+    _text("--shear-law", "auto|power|log", "How the wind is carried to hub height."),
+    _number("--air-density", "KG_M3", "The air density at the hub."),
+    _number("--elevation", "M", "The ground's height above sea level, for the air density."),
+    _text("--economics", "PRESET", "onshore, offshore, small-wind or attias."),
+    _text("--set", "NAME=VALUE", "One money assumption, such as price_per_mwh=80.", multiple=True),
+    reading,
+)

@@ -1,0 +1,116 @@
+"""Results as one JSON object, or as lines for people."""
+
+import dataclasses
+import json
+import math
+from typing import Any
+
+import click
+
+from windfarm.evaluation import Evaluation
+from windfarm.figures import gain_sentence, headline
+from windfarm.search.optimizer import Optimization
+from windfarm.studies.findings import Listing, Study, shown
+
+_FIGURES = (
+    *(
+        "count",
+        "gross_mwh",
+        "waked_mwh",
+        "net_mwh",
+        "npv",
+        "irr",
+        "lcoe",
+        "discount_rate",
+        "cash_flows",
+        "wake_loss",
+    ),
+    *(
+        "capacity_mw",
+        "capacity_factor",
+        "mean_power_kw",
+        "cost_per_power",
+        "capital_cost",
+        "cable_m",
+        "payback_years",
+    ),
+    *("equity_irr", "least_dscr", "neighbours_loss_mwh"),
+)
+_FRONTIER_FIGURES = ("count", "waked_mwh", "net_mwh", "npv", "irr", "lcoe", "cost_per_power")
+
+
+def emit(facts: dict[str, Any], lines: dict[str, str], warnings: list[str], as_json: bool) -> None:
+    if as_json:
+        click.echo(json.dumps(_plain(facts | {"warnings": warnings}), allow_nan=False))
+        return
+    width = max(map(len, lines), default=0)
+    for label, text in lines.items():
+        click.echo(printable(f"{label:<{width}}  {text}"))
+    for warning in warnings:
+        click.echo(printable(f"Warning: {warning}"))
+
+
+def printable(text: str) -> str:
+    """Text from a file must not steer the terminal."""
+    return "".join(character if character.isprintable() else " " for character in text)
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    value = value.item() if hasattr(value, "item") else value
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def emit_result(result: Evaluation, notes: list[str], as_json: bool) -> None:
+    facts = {name: getattr(result, name) for name in _FIGURES}
+    facts["currency"] = result.project.economics.currency
+    facts["turbines"] = [dataclasses.asdict(turbine) for turbine in result.turbines]
+    facts["directions"] = [dataclasses.asdict(direction) for direction in result.directions]
+    lines = {"Project": result.project.name} | headline(result, full=True)
+    if isinstance(result, Optimization):
+        facts |= {name: getattr(result, name) for name in ("method", "objective", "details")}
+        facts["grid_gain"] = result.grid_gain and dataclasses.asdict(result.grid_gain)
+        if result.frontier:
+            facts["frontier"] = [
+                {name: getattr(point, name) for name in _FRONTIER_FIGURES} for point in result.frontier
+            ]
+        if result.objective == "cost-per-power" and result.cost_per_power:
+            lines["Cost per power"] = f"{result.cost_per_power:.8f} at {result.mean_power_kw:,.2f} kW"
+        if result.grid_gain and result.method != "grid":
+            lines["Gain"] = gain_sentence(result.grid_gain)
+        lines |= {
+            name.replace("_", " ").capitalize(): f"{value:,.6g}"
+            for name, value in result.details.items()
+            if value is not None
+        }
+        for point in result.frontier:
+            figures = headline(point)
+            lines[f"With {point.count}"] = ", ".join(
+                f"{label} {figures[label]}" for label in ("Net energy", "NPV", "IRR")
+            )
+    emit(facts, lines, notes + result.warnings, as_json)
+
+
+def emit_study(name: str, study: Study, as_json: bool) -> None:
+    facts = {
+        "study": name,
+        "paper": dataclasses.asdict(study.paper),
+        "finding": study.finding,
+        "comparison": [dataclasses.asdict(row) for row in study.rows],
+        "tables": {each.title: each.rows for each in study.exhibits if isinstance(each, Listing)},
+        "assumptions": study.assumptions,
+    }
+    lines = {
+        "Paper": f"{study.paper.authors}: {study.paper.title}",
+        "Finding": study.finding,
+        "": f"{'Published':>12}  {'Measured':>12}",
+    }
+    lines |= {
+        row.quantity: f"{shown(row.published):>12}  {shown(row.measured):>12}  {row.reason}"
+        for row in study.rows
+    }
+    lines |= {f"Assumption {number}": text for number, text in enumerate(study.assumptions, 1)}
+    emit(facts, lines, [], as_json)

@@ -1,0 +1,173 @@
+"""A project with the parts that flags replace."""
+
+import dataclasses
+import os
+from typing import Any
+
+import numpy as np
+
+from windfarm import inputs
+from windfarm.core.errors import InputError, check_choice
+from windfarm.finance.economics import PRESETS, Economics
+from windfarm.project import Project
+from windfarm.project_file import load_project
+from windfarm.turbine import Turbine
+from windfarm.turbine_catalogue import find_turbine
+from windfarm.wakes.models import WakeModel
+from windfarm.wind.resource import Wind
+
+Flags = dict[str, Any]
+_CORRECTIONS = (
+    "speed_column",
+    "direction_column",
+    "time_column",
+    "speed_unit",
+    "direction_unit",
+    "towards",
+    "date_order",
+)
+# A flag that describes a file is a mistake without that file.
+_NEEDS = dict.fromkeys(_CORRECTIONS, "wind") | {
+    "role": "boundary",
+    "buffer": "exclusions",
+    "neighbour_turbine": "neighbours",
+    "power_unit": "turbine",
+}
+
+
+def given_fields(flags: Flags, **fields: str) -> dict[str, Any]:
+    """The fields whose flags were given, with their values."""
+    return {field: flags[flag] for field, flag in fields.items() if flags.get(flag) is not None}
+
+
+def pairs(texts: tuple[str, ...], flag: str) -> dict[str, str]:
+    if bad := [text for text in texts if "=" not in text]:
+        raise InputError(f"{flag} takes NAME=VALUE, not '{bad[0]}'.")
+    return {name.strip(): value.strip() for name, _, value in (text.rpartition("=") for text in texts)}
+
+
+def read_wind(paths: Any, flags: Flags) -> Wind:
+    corrections = {name: flags[name] for name in _CORRECTIONS} | given_fields(
+        flags, height_m="height", roughness_m="roughness", exact_bins="exact_bins"
+    )
+    return inputs.read_wind(paths, **corrections)
+
+
+def treated(wind: Wind, flags: Flags) -> Wind:
+    """The wind with the flags that apply to a new file and to a project's own alike."""
+    wind = wind.replace(
+        exact_bins=wind.exact_bins or flags.get("exact_bins", False),
+        screening=wind.screening and not flags["no_screening"],
+        **given_fields(
+            flags,
+            shear_exponent="shear",
+            shear_law="shear_law",
+            air_density_kg_m3="air_density",
+            elevation_m="elevation",
+            long_term_method="long_term_method",
+        ),
+    )
+    return inputs.with_reference(wind, inputs.read_wind(flags["reference"])) if flags["reference"] else wind
+
+
+def build_project(flags: Flags) -> tuple[Project, list[str]]:
+    """The project, and the readers' notes."""
+    for flag, needed in _NEEDS.items():
+        if flags[flag] not in (None, False, ()) and not flags[needed]:
+            raise InputError(
+                f"--{flag.replace('_', '-')} describes the file of --{needed}, which is not given."
+            )
+    project = load_project(flags["project"])
+    if flags["wind"]:
+        project = project.with_wind(read_wind(flags["wind"], flags))
+    elif flags["height"] is not None:
+        project = project.replace(wind=project.wind.replace(height_m=flags["height"]))
+    project = project.replace(
+        wind=treated(project.wind, flags), economics=_economics(project.economics, flags)
+    )
+    sizes = given_fields(flags, diameter_m="diameter", hub_height_m="hub_height")
+    if flags["turbine"] or sizes:
+        turbine = (
+            _turbine(flags["turbine"], flags["power_unit"], **sizes)
+            if flags["turbine"]
+            else project.turbine.replace(**sizes)
+        )
+        project = project.with_turbine(turbine)
+    wake = project.wake
+    if flags["wake"] not in (None, wake.name):
+        wake = WakeModel(flags["wake"], turbulence=wake.turbulence)
+    return _placed(
+        project.replace(
+            wake=wake.replace(**given_fields(flags, decay="wake_decay", turbulence="turbulence"))
+        ),
+        flags,
+    )
+
+
+def _turbine(name: str, power_unit: str | None = None, **sizes: float) -> Turbine:
+    if (
+        os.path.exists(name)
+        or os.sep in name
+        or name.lower().endswith((".csv", ".wtg", ".pow", ".xlsx", ".txt"))
+    ):
+        return inputs.read_turbine(name, power_unit=power_unit, **sizes)
+    return find_turbine(name).replace(**sizes)
+
+
+def _placed(project: Project, flags: Flags) -> tuple[Project, list[str]]:
+    notes: list[str] = []
+
+    def take(imported: inputs.Imported) -> Project:
+        notes.extend(imported.warnings)
+        return imported.project
+
+    crs = flags["crs"]
+    if flags["boundary"]:
+        project = take(
+            inputs.import_boundary(project, flags["boundary"], crs=crs, roles=pairs(flags["role"], "--role"))
+        )
+    rules = given_fields(
+        flags, spacing_diameters="spacing", setback_m="setback", downwind_spacing_diameters="downwind_spacing"
+    )
+    if flags["cell_size"] is not None:
+        rules["cell_m"] = flags["cell_size"] or None
+    if flags["roughness"] is not None:
+        rules["roughness_m"] = flags["roughness"] or 0.0002  # atlases call the sea 0
+    project = project.replace(site=project.site.replace(**rules))
+    for path in flags["exclusions"]:
+        project = take(inputs.import_exclusions(project, path, crs=crs, buffer_m=flags["buffer"]))
+    if flags["layout"]:
+        project = take(inputs.import_layout(project, flags["layout"], crs=crs))
+        if flags["hub_height"] is not None:
+            layout = project.layout
+            project = project.replace(
+                layout=layout.replace(hub_heights_m=np.where(layout.types, layout.hub_heights_m, np.nan))
+            )
+    if flags["neighbours"]:
+        turbine = _turbine(flags["neighbour_turbine"]) if flags["neighbour_turbine"] else None
+        project = take(inputs.import_neighbours(project, flags["neighbours"], turbine=turbine, crs=crs))
+    return project, notes
+
+
+def _economics(economics: Economics, flags: Flags) -> Economics:
+    if flags["economics"]:
+        check_choice("The economics preset", flags["economics"], PRESETS)
+        economics = PRESETS[flags["economics"]][0]
+    kinds = {
+        field.name: field.type
+        for field in dataclasses.fields(Economics)
+        if field.type in (float, int, bool, str)
+    }
+    for name, text in pairs(flags["set"], "--set").items():
+        check_choice("The name after --set", name, kinds)
+        value: object = text
+        if kinds[name] is bool:
+            check_choice(name, text.lower(), ("true", "false"))
+            value = text.lower() == "true"
+        elif kinds[name] is not str:
+            try:
+                value = float(text)
+            except ValueError:
+                raise InputError(f"{name} must be a number, not '{text}'.") from None
+        economics = economics.replace(**{name: value})
+    return economics

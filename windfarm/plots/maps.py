@@ -1,0 +1,308 @@
+"""Maps of a farm. Axes are always equal, in metres east and north."""
+
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from windfarm.core.values import Floats
+from windfarm.evaluation import Evaluation, energy_of, flow_field, violations_of
+from windfarm.finance.assets import cable_tree
+from windfarm.layout import Layout
+from windfarm.plots import style
+from windfarm.plots.style import BLUE, GREY, INK, PURPLE, RED, colour_bar, line, plain
+from windfarm.project import Project, rules_of, substation_of
+from windfarm.search.gains import one_more_turbine_mwh
+from windfarm.site import Site, rings_of
+
+Bounds = tuple[float, float, float, float]
+Trace = dict[str, Any]
+_MARGIN = 0.07
+
+
+def bounds_of(*projects: Project) -> Bounds:
+    """West, south, east and north of everything in the projects, with a margin."""
+    points_m: list[Any] = []
+    for project in projects:
+        site = project.site
+        points_m += [
+            project.layout.points_m,
+            project.neighbours.points_m,
+            [(d.x_m, d.y_m) for d in site.dwellings],
+        ]
+        outline_m = np.reshape(site.boundary.geometry.bounds, (2, 2))
+        # A layout from another part of the world is shown by itself.
+        points_m += (
+            [outline_m, [substation_of(project)]]
+            if substation_of(project) in (site.centre_m, site.substation_m)
+            else []
+        )
+    everything_m = np.concatenate([np.reshape(points, (-1, 2)) for points in points_m])
+    low, high = everything_m.min(axis=0), everything_m.max(axis=0)
+    margin_m = max(_MARGIN * float((high - low).max()), projects[0].turbine.diameter_m)
+    return (
+        float(low[0] - margin_m),
+        float(low[1] - margin_m),
+        float(high[0] + margin_m),
+        float(high[1] + margin_m),
+    )
+
+
+def drawn_rings(area: BaseGeometry, site: Site) -> list[Floats]:
+    """An area's rings, with no more corners than a screen can show."""
+    return [] if area.is_empty else rings_of(area.simplify(np.sqrt(site.boundary.geometry.area) / 3000))
+
+
+def _outline(area: BaseGeometry, site: Site, name: str, colour: str, fill: str | None) -> list[Trace]:
+    rings = drawn_rings(area, site)
+    if not rings:
+        return []
+    x_m, y_m = np.concatenate([np.vstack([ring, [np.nan, np.nan]]) for ring in rings]).T
+    filling = {"fill": "toself", "fillcolor": fill} if fill else {}
+    return [
+        line(
+            x_m,
+            y_m,
+            name,
+            hoverinfo="skip",
+            showlegend=name != "Site",
+            line={"color": colour, "width": 1.5},
+            **filling,
+        )
+    ]
+
+
+def _marks(x_m: Any, y_m: Any, name: str, marker: dict[str, Any], **more: Any) -> Trace:
+    return {
+        "type": "scatter",
+        "mode": "markers",
+        "x": x_m,
+        "y": y_m,
+        "name": name,
+        "marker": marker,
+        "hoverinfo": "name",
+    } | more
+
+
+def _ground(project: Project, filled: bool) -> list[Trace]:
+    site = project.site
+    holed = shapely.get_num_interior_rings(shapely.get_parts(site.boundary.geometry)).any()
+    traces = _outline(
+        site.boundary.geometry, site, "Site", BLUE, "rgba(26,127,181,0.06)" if filled and not holed else None
+    )
+    traces += _outline(site.excluded, site, "Excluded", RED, "rgba(213,94,0,0.18)")
+    if len(project.neighbours):
+        traces.append(
+            _marks(
+                project.neighbours.x_m,
+                project.neighbours.y_m,
+                "Neighbours",
+                {"color": GREY, "size": 8, "symbol": "diamond"},
+            )
+        )
+    if site.dwellings:
+        levels_dba = rules_of(project).noise_dba(project.layout)
+        texts = [
+            f"{plain(d.name)}: {max(level, 0):.1f} of {d.limit_dba:g} dB(A)"
+            for d, level in zip(site.dwellings, levels_dba, strict=True)
+        ]
+        places_m = [d.x_m for d in site.dwellings], [d.y_m for d in site.dwellings]
+        traces.append(
+            _marks(
+                *places_m,
+                "Dwellings",
+                {"color": PURPLE, "size": 11, "symbol": "pentagon"},
+                text=texts,
+                hoverinfo="text",
+            )
+        )
+    return traces
+
+
+def _size(count: int) -> int:
+    return 13 if count <= 40 else 10 if count <= 120 else 7 if count <= 400 else 4
+
+
+def _plain_turbines(layout: Layout) -> Trace:
+    marker = {"color": "white", "size": _size(len(layout)) - 3, "line": {"color": INK, "width": 1.5}}
+    return _marks(layout.x_m, layout.y_m, "Turbines", marker, showlegend=False)
+
+
+def _map(traces: list[Trace], bounds: Bounds, height: int, **layout: Any) -> go.Figure:
+    west, south, east, north = bounds
+    common = {"constrain": "domain", "showgrid": False, "tickformat": ",d", "nticks": 6}
+    x_axis, y_axis = (
+        common | {"range": [west, east]},
+        common | {"range": [south, north], "scaleanchor": "x", "scaleratio": 1},
+    )
+    legend = any(trace.get("name") and trace.get("showlegend", True) for trace in traces)
+    return style.figure(
+        traces, "East (m)", "North (m)", height, xaxis=x_axis, yaxis=y_axis, showlegend=legend, **layout
+    )
+
+
+def wake_losses(result: Evaluation) -> Floats:
+    energy = energy_of(result)
+    return (
+        100
+        * np.maximum(1 - energy.waked_mwh / np.maximum(energy.gross_mwh, 1e-12), 0)
+        * (energy.gross_mwh > 0)
+    )
+
+
+def common_scale(results: list[Evaluation]) -> dict[str, Any]:
+    """Arguments that draw several farms at one size and in one range of colours."""
+    worst = max(float(wake_losses(result).max(initial=1.0)) for result in results)
+    return {"bounds": bounds_of(*(result.project for result in results)), "worst_loss": worst}
+
+
+def farm_map(
+    result: Evaluation,
+    bounds: Bounds | None = None,
+    worst_loss: float | None = None,
+    cables: bool = False,
+    height: int = 420,
+) -> go.Figure:
+    """Turbines coloured by wake loss, with those that break a rule ringed."""
+    project, layout, losses = result.project, result.layout, wake_losses(result)
+    traces = _ground(project, filled=True) + (_cables(project) if cables and result.count else [])
+    texts = [
+        f"Turbine {number}<br>{turbine.net_mwh:,.0f} MWh/yr net<br>{loss:.1f} % wake loss"
+        for number, (turbine, loss) in enumerate(zip(result.turbines, losses, strict=True), 1)
+    ]
+    marker = {
+        "color": losses,
+        "colorscale": style.LOSS_SCALE,
+        "cmin": 0,
+        "cmax": worst_loss or float(losses.max(initial=1.0)),
+        "size": _size(result.count),
+        "symbol": np.where(layout.locked, "square", "circle").tolist(),
+        "line": {"color": "#52606D", "width": 1},
+        "colorbar": colour_bar("Wake loss (%)"),
+    }
+    traces.append(
+        _marks(layout.x_m, layout.y_m, "Turbines", marker, text=texts, hoverinfo="text", showlegend=False)
+    )
+    if broken := sorted({index for violation in violations_of(result) for index in violation.turbines}):
+        ring = {"symbol": "circle-open", "size": _size(result.count) + 10, "color": RED, "line": {"width": 2}}
+        traces.append(_marks(layout.x_m[broken], layout.y_m[broken], "Breaks a rule", ring, hoverinfo="skip"))
+    return _map(traces, bounds or bounds_of(project), height)
+
+
+def cable_segments_m(project: Project) -> Floats:
+    """Each turbine and its next stop, shaped (turbine, end, east or north)."""
+    substation_m = substation_of(project)
+    stops_m = np.vstack([project.layout.points_m, substation_m])
+    return np.stack([project.layout.points_m, stops_m[cable_tree(project.layout, substation_m)[1]]], axis=1)
+
+
+def _cables(project: Project) -> list[Trace]:
+    segments_m, (x_m, y_m) = cable_segments_m(project), substation_of(project)
+    path_m = np.concatenate([segments_m, np.full((len(segments_m), 1, 2), np.nan)], axis=1).reshape(-1, 2)
+    return [
+        line(
+            path_m[:, 0],
+            path_m[:, 1],
+            "Cables and roads (estimate)",
+            hoverinfo="skip",
+            line={"color": GREY, "width": 1.2},
+        ),
+        _marks([x_m], [y_m], "Substation", {"symbol": "star-square", "size": 11, "color": style.GREEN}),
+    ]
+
+
+def outline_map(project: Project, height: int = 420) -> go.Figure:
+    """The layout alone, with no wake calculation."""
+    return _map([*_ground(project, filled=True), _plain_turbines(project.layout)], bounds_of(project), height)
+
+
+def _grid(bounds: Bounds, cells: int) -> tuple[Floats, Floats]:
+    west, south, east, north = bounds
+    step_m = max(east - west, north - south) / cells
+    return np.arange(west, east + step_m, step_m), np.arange(south, north + step_m, step_m)
+
+
+def _field(x_m: Floats, y_m: Floats, values: Floats, title: str, hover: str, **more: Any) -> Trace:
+    return {
+        "type": "heatmap",
+        "x": x_m,
+        "y": y_m,
+        "z": values.astype(np.float32),
+        "colorbar": colour_bar(title),
+        "hovertemplate": hover + "<extra></extra>",
+        "hoverongaps": False,
+    } | more
+
+
+def wake_map(project: Project, direction_deg: float, speed_ms: float, height: int = 520) -> go.Figure:
+    bounds = bounds_of(project)
+    x_m, y_m = _grid(bounds, 260)
+    speeds_ms = flow_field(project, direction_deg, speed_ms, x_m, y_m)
+    scale = [(0.0, "#0B3C5D"), (0.55, "#3F97C9"), (1.0, "#F2F7FA")]
+    field = _field(
+        x_m,
+        y_m,
+        speeds_ms,
+        "Wind speed at hub height (m/s)",
+        "%{z:.1f} m/s",
+        colorscale=scale,
+        zmin=0.55 * speed_ms,
+        zmax=speed_ms,
+        zsmooth="fast",
+    )
+    angle = np.radians(direction_deg + project.site.true_north_deg)
+    arrow = {
+        "xref": "x domain",
+        "yref": "y domain",
+        "x": 0.07,
+        "y": 0.9,
+        "ax": 34 * np.sin(angle),
+        "ay": -34 * np.cos(angle),
+        "text": "",
+        "arrowhead": 2,
+        "arrowwidth": 2.5,
+        "arrowcolor": RED,
+        "xshift": -17 * np.sin(angle),
+        "yshift": -17 * np.cos(angle),
+    }
+    return _map(
+        [field, *_ground(project, filled=False), _plain_turbines(project.layout)],
+        bounds,
+        height,
+        annotations=[arrow],
+    )
+
+
+def one_more_map(project: Project, height: int = 520) -> go.Figure | None:
+    """None if no place is left."""
+    bounds = bounds_of(project)
+    x_m, y_m = _grid(bounds, 130 if len(project.layout) < 150 else 80)
+    gains_mwh = one_more_turbine_mwh(project, x_m, y_m)
+    if np.isnan(gains_mwh).all():
+        return None
+    field = _field(
+        x_m, y_m, gains_mwh, "Net energy added (MWh/yr)", "%{z:,.0f} MWh/yr", colorscale=style.SEQUENTIAL
+    )
+    return _map([field, *_ground(project, filled=False), _plain_turbines(project.layout)], bounds, height)
+
+
+def noise_map(project: Project, height: int = 520) -> go.Figure:
+    west, south, east, north = bounds_of(project)
+    reach_m = 6 * project.turbine.diameter_m
+    bounds = west - reach_m, south - reach_m, east + reach_m, north + reach_m
+    x_m, y_m = _grid(bounds, 90)
+    places_m = np.column_stack([axis.ravel() for axis in np.meshgrid(x_m, y_m)])
+    levels_dba = rules_of(project).noise_dba(project.layout, places_m).reshape(len(y_m), len(x_m))
+    contours = {"start": 35, "end": 55, "size": 5, "showlabels": True, "labelfont": {"color": INK}}
+    field = _field(
+        x_m,
+        y_m,
+        levels_dba,
+        "Sound level (dB(A))",
+        "%{z:.1f} dB(A)",
+        colorscale=[(0, "#F7F5FA"), (1, "#8073AC")],
+    )
+    field |= {"type": "contour", "contours": contours, "line": {"color": "#6B5B95", "width": 0.5}}
+    return _map([field, *_ground(project, filled=False), _plain_turbines(project.layout)], bounds, height)

@@ -1,0 +1,267 @@
+"""Figures of cash, of the choice of count, and of risk."""
+
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+from windfarm.core.values import Floats
+from windfarm.decisions.frontier import ABOVE_HURDLE, BEST_IRR, BEST_NPV, within_caps
+from windfarm.evaluation import Evaluation
+from windfarm.finance import risk
+from windfarm.finance.ledger import Ledger, capital_items
+from windfarm.plots import style
+from windfarm.plots.style import (
+    BLUE,
+    GREEN,
+    GREY,
+    ORANGE,
+    PURPLE,
+    RED,
+    bars,
+    figure,
+    line,
+    money_axis,
+    plain,
+    rule,
+)
+
+_PICK_MARKS = {
+    BEST_NPV: ("diamond-open", GREEN, 19),
+    BEST_IRR: ("square-open", PURPLE, 16),
+    ABOVE_HURDLE: ("circle-open", RED, 23),
+}
+
+
+def cash_flows(ledger: Ledger) -> go.Figure:
+    flows, economics = ledger.cash_flows, ledger.economics
+    size, unit = money_axis(float(np.abs(flows).max()), economics.currency)
+    years, hover = np.arange(len(flows)), f"Year %{{x}}: %{{y:,.1f}} {unit}<extra></extra>"
+    discounted = np.cumsum(flows / (1 + economics.discount_rate) ** years)
+    traces = [
+        bars(years, flows / size, "The year's cash flow", hovertemplate=hover),
+        line(years, np.cumsum(flows) / size, "Running total", GREY, hovertemplate=hover),
+        line(
+            years,
+            discounted / size,
+            "Running total, discounted (ends at the NPV)",
+            ORANGE,
+            hovertemplate=hover,
+        ),
+    ]
+    return figure(traces, "Year", unit[:1].upper() + unit[1:], 360)
+
+
+def capital_split(ledger: Ledger) -> go.Figure:
+    items = {
+        name: cost for name, cost in reversed(capital_items(ledger.economics, ledger.assets).items()) if cost
+    }
+    size, unit = money_axis(max(items.values(), default=0), ledger.economics.currency)
+    trace = bars(
+        [cost / size for cost in items.values()],
+        list(items),
+        orientation="h",
+        texttemplate="%{x:,.1f}",
+        hoverinfo="skip",
+    )
+    return figure([trace], f"Capital cost ({unit})", height=280)
+
+
+def frontier(
+    points: list[Evaluation],
+    picks: dict[str, Evaluation],
+    current: Evaluation,
+    x: str,
+    y: str,
+    legend: bool = False,
+) -> go.Figure:
+    """Two of `count`, `npv` and `irr` against each other. Every marker's custom data is its count."""
+    economics = current.project.economics
+    size, unit = money_axis(max(abs(point.npv) for point in points), economics.currency)
+    titles = {"count": "Turbines", "npv": f"NPV ({unit})", "irr": "IRR (%)"}
+
+    def value(point: Evaluation, name: str) -> float | None:
+        return {
+            "count": point.count,
+            "npv": point.npv / size,
+            "irr": None if point.irr is None else 100 * point.irr,
+        }[name]
+
+    def trace(shown: list[Evaluation], name: str, **more: Any) -> dict[str, Any]:
+        texts = [
+            (
+                f"{p.count} turbines<br>NPV {p.npv / size:,.1f} {unit}<br>IRR "
+                f"{'undefined' if p.irr is None else f'{100 * p.irr:.2f} %'}"
+            )
+            for p in shown
+        ]
+        places = {
+            "x": [value(p, x) for p in shown],
+            "y": [value(p, y) for p in shown],
+            "customdata": [p.count for p in shown],
+        }
+        return (
+            {
+                "type": "scatter",
+                "mode": "markers",
+                "name": name,
+                "text": texts,
+                "hoverinfo": "text",
+                "unselected": {"marker": {"opacity": 1}},
+            }
+            | places
+            | more
+        )
+
+    colours = [BLUE if within_caps(point) else GREY for point in points]
+    traces = [
+        trace(
+            points,
+            "Optimised layouts",
+            mode="lines+markers",
+            line={"color": BLUE, "width": 1},
+            marker={"color": colours, "size": 7},
+            showlegend=False,
+        )
+    ]
+    for name, point in picks.items():
+        symbol, colour, marker_size = _PICK_MARKS[name]
+        traces.append(
+            trace(
+                [point],
+                name,
+                marker={"symbol": symbol, "color": colour, "size": marker_size, "line": {"width": 2}},
+                hoverinfo="skip",
+            )
+        )
+    if current.count:
+        traces.append(
+            trace(
+                [current],
+                "Your layout",
+                marker={"symbol": "x", "color": ORANGE, "size": 10},
+                hoverinfo="skip",
+            )
+        )
+    shapes = [
+        rule(axis, 100 * economics.hurdle_rate, RED) for axis, name in (("x", x), ("y", y)) if name == "irr"
+    ]
+    return figure(
+        traces, titles[x], titles[y], 380 if legend else 280, shapes=shapes, showlegend=legend, dragmode=False
+    )
+
+
+def npv_distribution(cases: Floats, currency: str) -> go.Figure:
+    size, unit = money_axis(float(np.abs(cases).max()), currency)
+    width = float(np.ptp(cases)) / 40 or 1.0
+    bins, counts = np.unique(np.floor(cases / width), return_counts=True)
+    middles, shares, hover = (
+        (bins + 0.5) * width / size,
+        100 * counts / len(cases),
+        "%{y:.1f} %<extra></extra>",
+    )
+    traces = [
+        bars(middles[side], shares[side], name, colour, width=0.92 * width / size, hovertemplate=hover)
+        for side, name, colour in ((bins < 0, "A loss", ORANGE), (bins >= 0, "A gain", BLUE))
+    ]
+    return figure(traces, f"NPV ({unit})", "Share of futures (%)", barmode="overlay")
+
+
+def tornado(ledger: Ledger) -> go.Figure:
+    swings = risk.swings(ledger)[::-1]
+    size, unit = money_axis(
+        max(abs(npv) for s in swings for npv in (s.low_npv, s.high_npv)), ledger.economics.currency
+    )
+    traces = []
+    for side, name, colour in (("low", "Input lower", ORANGE), ("high", "Input higher", BLUE)):
+        npvs = np.array([getattr(swing, f"{side}_npv") for swing in swings]) / size
+        more = {
+            "base": ledger.npv / size,
+            "text": [getattr(s, f"{side}_words") for s in swings],
+            "customdata": npvs,
+            "textposition": "outside",
+            "cliponaxis": False,
+        }
+        traces.append(
+            bars(
+                npvs - ledger.npv / size,
+                [s.name for s in swings],
+                name,
+                colour,
+                orientation="h",
+                hovertemplate=f"NPV %{{customdata:,.1f}} {unit}<extra></extra>",
+                **more,
+            )
+        )
+    ends = [npv / size for swing in swings for npv in (swing.low_npv, swing.high_npv)]
+    room = 0.22 * float(np.ptp(ends))
+    return figure(
+        traces,
+        f"NPV ({unit})",
+        barmode="overlay",
+        shapes=[rule("x", ledger.npv / size)],
+        xaxis={"range": [min(ends) - room, max(ends) + room]},
+    )
+
+
+def break_even(ledger: Ledger) -> go.Figure:
+    prices, costs, npvs = risk.npv_by_price_and_capital(ledger)
+    currency = plain(ledger.economics.currency)
+    size, unit = money_axis(float(np.abs(npvs).max()), ledger.economics.currency)
+    grid: dict[str, Any] = {"x": prices, "y": costs, "z": npvs / size}
+    traces: list[dict[str, Any]] = [
+        grid
+        | {
+            "type": "heatmap",
+            "colorscale": style.DIVERGING,
+            "zmid": 0,
+            "zsmooth": "best",
+            "colorbar": style.colour_bar(f"NPV ({unit})"),
+            "hovertemplate": f"NPV %{{z:,.1f}} {unit}<extra></extra>",
+        },
+        grid
+        | {
+            "type": "contour",
+            "name": "Break-even",
+            "showlegend": True,
+            "showscale": False,
+            "hoverinfo": "skip",
+            "contours": {"start": 0, "end": 0, "size": 1, "coloring": "none"},
+            "line": {"color": "#52606D", "width": 2},
+        },
+        {
+            "type": "scatter",
+            "mode": "markers",
+            "name": "Your assumptions",
+            "x": [prices.mean()],
+            "y": [costs.mean()],
+            "marker": {"symbol": "x", "color": RED, "size": 11},
+            "hoverinfo": "skip",
+        },
+    ]
+    return figure(traces, f"Price ({currency}/MWh)", f"Capital cost ({currency}/kW)", 380)
+
+
+def waterfall(result: Evaluation) -> go.Figure:
+    steps = risk.loss_steps_mwh(result.gross_mwh, result.waked_mwh, result.project.economics)
+    size, unit = style.energy_axis(result.gross_mwh)
+    values = [result.gross_mwh / size, *(-mwh / size for _, mwh in steps), result.net_mwh / size]
+    trace = {
+        "type": "waterfall",
+        "x": list(range(len(values))),
+        "y": values,
+        "measure": ["absolute", *["relative"] * len(steps), "absolute"],
+        "text": [f"{value:,.1f}" for value in values],
+        "textposition": "outside",
+        "cliponaxis": False,
+        "hoverinfo": "skip",
+        "totals": {"marker": {"color": BLUE}},
+        "decreasing": {"marker": {"color": ORANGE}},
+        "connector": {"line": {"color": GREY, "width": 1}},
+    }
+    names = {
+        "tickvals": trace["x"],
+        "ticktext": ["Gross", *(plain(name[:30]) for name, _ in steps), "Net"],
+        "showgrid": False,
+    }
+    return figure([trace], "", f"Energy ({unit})", 380, xaxis=names)

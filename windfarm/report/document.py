@@ -1,0 +1,196 @@
+"""The report: one HTML file that needs no network, and prints on A4 or Letter."""
+
+from collections.abc import Iterable
+from html import escape
+from importlib.metadata import PackageNotFoundError, version
+from pathlib import Path
+
+import plotly.graph_objects as go
+from plotly.offline import get_plotlyjs
+
+from windfarm import figures
+from windfarm.decisions import frontier
+from windfarm.evaluation import Evaluation, ledger_of, recall
+from windfarm.exports import layout_rows
+from windfarm.finance import risk
+from windfarm.inspection import summarise_wind
+from windfarm.plots import maps, money, style, wind
+from windfarm.project import Project, conditions_of
+from windfarm.report import facts
+
+_WIDTH_PX = 680
+
+
+def report_html(project: Project) -> bytes:
+    result = recall(project)
+    sections = [_summary(result), _assumptions(project), _wind(project)]
+    if result.count:
+        sections += [_energy(result), _money(result), _count(result), _risk(result), _positions(result)]
+    sections.append(f"<h2>The limits of these models</h2>{_list(facts.LIMITS)}")
+    css = (Path(__file__).parent / "report.css").read_text(encoding="utf-8")
+    page = (
+        f'<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8"><title>{escape(project.name)}</title>'
+        '<meta name="viewport" content="width=740"><link rel="icon" href="data:,">'
+        f"<style>{css}</style><script>{get_plotlyjs()}</script></head>"
+        f"<body>{''.join(sections)}<footer>Made with windfarm {_version()}.</footer></body></html>"
+    )
+    return page.encode(errors="replace")
+
+
+def _version() -> str:
+    try:
+        return version("windfarm")
+    except PackageNotFoundError:  # run from a checkout
+        return ""
+
+
+def _list(items: Iterable[str]) -> str:
+    return f"<ul>{''.join(f'<li>{escape(item)}</li>' for item in items)}</ul>"
+
+
+def _pairs(rows: dict[str, str]) -> str:
+    cells = "".join(f"<tr><th>{escape(name)}</th><td>{escape(text)}</td></tr>" for name, text in rows.items())
+    return f'<table class="pairs">{cells}</table>'
+
+
+def _table(rows: list[dict[str, str]]) -> str:
+    head = "".join(f"<th>{escape(name)}</th>" for name in rows[0])
+    body = "".join(f"<tr>{''.join(f'<td>{escape(cell)}</td>' for cell in row.values())}</tr>" for row in rows)
+    return f'<table class="figures"><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>'
+
+
+def _figure(figure: go.Figure | None, caption: str) -> str:
+    """A fixed width, since a chart does not redraw itself for the printer."""
+    if figure is None:
+        return ""
+    plan = figure.to_dict()
+    plan["layout"] |= {
+        "width": _WIDTH_PX,
+        "font": {"family": "system-ui, sans-serif", "size": 12, "color": style.INK},
+    }
+    chart = go.Figure(plan, _validate=False).to_html(
+        include_plotlyjs=False,
+        full_html=False,
+        config=style.CONFIG | {"displayModeBar": False},
+        validate=False,
+    )
+    return f"<figure><figcaption>{escape(caption)}</figcaption>{chart}</figure>"
+
+
+def _summary(result: Evaluation) -> str:
+    shown = figures.headline(result, full=True).items()
+    cards = "".join(f"<div><span>{escape(name)}</span><b>{escape(text)}</b></div>" for name, text in shown)
+    warnings = f"<h2>Notes and warnings</h2>{_list(result.warnings)}" if result.warnings else ""
+    return (
+        f"<h1>{escape(result.project.name)}</h1><p class='lead'>{escape(figures.verdict(result))} "
+        f"Money is in {escape(result.project.economics.basis)}.</p><div class='cards'>{cards}</div>"
+        f"{_figure(maps.farm_map(result, cables=True, height=470), 'The layout')}{warnings}"
+    )
+
+
+def _assumptions(project: Project) -> str:
+    site, prices = _pairs(facts.site_facts(project)), _pairs(facts.money_facts(project))
+    return f"<h2>Assumptions</h2>{site}<h3>Money</h3>{prices}"
+
+
+def _wind(project: Project) -> str:
+    conditions = conditions_of(project)
+    climate, parts = (
+        conditions.climate,
+        [_pairs(summarise_wind(project.wind, project.turbine.hub_height_m).lines)],
+    )
+    if measured := climate.measured:
+        parts += [
+            _figure(wind.flagged_record(measured), "The record, and what screening flags"),
+            _figure(wind.coverage(measured), "Coverage by month"),
+        ]
+        parts += (
+            [_figure(wind.long_term_fit(measured.long_term), "The long-term fit")]
+            if measured.long_term
+            else []
+        )
+    parts += [
+        _figure(wind.rose(conditions.table), "Where the wind comes from"),
+        _figure(wind.histogram(climate, conditions.table), "How hard it blows"),
+    ]
+    return f"<h2>Wind and data quality</h2>{''.join(parts)}"
+
+
+def _energy(result: Evaluation) -> str:
+    project, table = result.project, conditions_of(result.project).table
+    speed_ms = max(round(table.mean_speed_ms), 1)
+    parts = [
+        _figure(money.waterfall(result), "From gross to net energy"),
+        _figure(wind.energy_rose(result), "Yearly energy by wind direction"),
+        _figure(
+            maps.wake_map(project, table.prevailing_deg, speed_ms, 470),
+            f"Wakes in {speed_ms} m/s from {table.prevailing_deg:.0f}°",
+        ),
+        _figure(maps.noise_map(project, 470), "Noise: a screening estimate")
+        if project.site.dwellings
+        else "",
+    ]
+    return f"<h2>Energy</h2>{''.join(parts)}"
+
+
+def _money(result: Evaluation) -> str:
+    ledger, columns = ledger_of(result), facts.cash_columns(result)
+    rows = [
+        {name: f"{column[year]:,.0f}" for name, column in columns.items()}
+        for year in range(len(ledger.years))
+    ]
+    parts = [
+        _figure(money.cash_flows(ledger), "Cash flows"),
+        _figure(money.capital_split(ledger), "Where the capital goes"),
+        f"<h3>Accounts by year, in {escape(ledger.economics.currency)}</h3>{_table(rows)}",
+    ]
+    return f"<h2>Money</h2>{''.join(parts)}"
+
+
+def _count(result: Evaluation) -> str:
+    if not frontier.is_current(result.project):
+        return ""
+    points = frontier.priced(result.project)
+    picks = frontier.picks(points)
+    rows = [{"Choice": name} | figures.headline(point) for name, point in picks.items()]
+    charts = [
+        _figure(money.frontier(points, picks, result, x, y, legend=x == "irr"), title)
+        for x, y, title in (
+            ("irr", "npv", "NPV against IRR"),
+            ("count", "npv", "NPV by count"),
+            ("count", "irr", "IRR by count"),
+        )
+    ]
+    return f"<h2>How many turbines</h2>{_table(rows) if rows else ''}{''.join(charts)}"
+
+
+def _risk(result: Evaluation) -> str:
+    ledger = ledger_of(result)
+    cases = risk.npv_cases(ledger)
+    chance = f"The chance of a negative NPV is {figures.percent(float((cases < 0).mean()), 0)}"
+    parts = [
+        _table(facts.exceedance_rows(result)),
+        _figure(money.npv_distribution(cases, ledger.economics.currency), chance),
+        _figure(money.tornado(ledger), "What moves the NPV"),
+        _figure(money.break_even(ledger), "NPV by price and capital cost"),
+    ]
+    return f"<h2>Risk</h2><p>P90 is the energy that is reached with 90 % probability.</p>{''.join(parts)}"
+
+
+def _positions(result: Evaluation) -> str:
+    formats = {
+        "turbine": "d",
+        "x_m": ",.1f",
+        "y_m": ",.1f",
+        "latitude": ".6f",
+        "longitude": ".6f",
+        "type": "",
+        "hub_height_m": "g",
+        "net_mwh": ",.0f",
+    }
+    return "<h2>Turbine positions</h2>" + _table(
+        [
+            {key: format(row[key], spec) for key, spec in formats.items() if key in row}
+            for row in layout_rows(result)
+        ]
+    )

@@ -1,0 +1,144 @@
+"""A project's assumptions and results as rows, the same on the pages, in the report and in the workbook."""
+
+from typing import Any
+
+from windfarm import figures
+from windfarm.evaluation import Evaluation, ledger_of
+from windfarm.figures import money, percent
+from windfarm.finance import risk
+from windfarm.inspection import crs_words
+from windfarm.project import Project, conditions_of
+
+LIMITS = (
+    "The ground is taken as flat, with one wind climate over the whole site.",
+    "Wakes come from steady engineering models, without atmospheric stability or blockage.",
+    "Cables and roads are the shortest tree to the substation, with no routing or sizing.",
+    "Noise is a screening estimate. Loads on the turbines are not checked.",
+    "Costs, losses and uncertainties are generic until you enter your own.",
+    "This is no substitute for a bankable energy assessment.",
+)
+
+
+def site_facts(project: Project) -> dict[str, str]:
+    site, conditions = project.site, conditions_of(project)
+    climate, wakes, turbine = conditions.climate, conditions.wakes, project.turbine
+    return {
+        "Usable area": (
+            f"{site.area_km2:,.2f} km², after {len(site.exclusions)} exclusions and a "
+            f"{site.setback_m:g} m setback"
+        ),
+        "Coordinates": crs_words(site.crs),
+        "Least spacing": f"{site.spacing_diameters:g} rotor diameters"
+        + (
+            f", and {site.downwind_spacing_diameters:g} along the wind"
+            if site.downwind_spacing_diameters
+            else ""
+        ),
+        "Turbine": f"{turbine.name}: {turbine.diameter_m:g} m rotor on a {turbine.hub_height_m:g} m hub",
+        "Its curves": turbine.source or "not stated",
+        "Wind": project.wind.name,
+        "Mean wind at the hub": f"{conditions.table.mean_speed_ms:.2f} m/s",
+        "Shear": climate.shear[1],
+        "Air density": f"{climate.air_density[0]:.3f} kg/m³, {climate.air_density[1]}",
+        "Wake model": (
+            f"{wakes.preset.title}, growth {wakes.decay:.4g}, turbulence {percent(wakes.turbulence)}"
+        ),
+        "Neighbouring turbines": str(len(project.neighbours)),
+    }
+
+
+def money_facts(project: Project) -> dict[str, str]:
+    e = project.economics
+    c, timing = e.currency, "start" if e.first_year_undiscounted else "end"
+    return {
+        "Basis": f"{e.basis}; capital at year 0, and each year's flow at its {timing}",
+        "Price": f"{e.price_per_mwh:,g} {c}/MWh, rising {percent(e.price_escalation)} a year",
+        "Turbines and installation": (
+            f"{e.turbine_cost_per_kw:,g} and {e.installation_cost_per_kw:,g} {c}/kW; "
+            f"a taller tower {e.tower_cost_per_kw_m:g} more per metre"
+        ),
+        "Fixed and grid costs": (
+            f"{money(e.fixed_cost, c)} and {money(e.grid_cost, c)}, plus {e.grid_cost_per_kw:,g} {c}/kW"
+        ),
+        "Cables, roads and land": (
+            f"{e.cable_cost_per_m:,g} and {e.road_cost_per_m:,g} {c}/m; {e.land_cost_per_m2:,g} {c}/m²"
+        ),
+        "Operating cost": (
+            f"{e.operating_cost_per_kw_year:,g} {c}/kW a year and {e.operating_cost_per_mwh:,g} {c}/MWh, "
+            f"rising {percent(e.cost_escalation)} a year"
+        ),
+        "Decommissioning": f"{e.decommissioning_cost_per_kw:,g} {c}/kW",
+        "Life and discount rate": f"{e.life_years} years at {percent(e.discount_rate, 2)}",
+        "Losses besides wakes": (
+            f"{percent(1 - e.kept_after_losses)}, and {percent(e.degradation, 2)} degradation a year"
+        ),
+        "Tax": f"{percent(e.tax_rate)}, with depreciation over {e.depreciation_years} years"
+        if e.tax_rate
+        else "none",
+        "Debt": f"{percent(e.debt_share, 0)} at {percent(e.debt_rate, 2)} over {e.debt_years} years"
+        if e.debt_share
+        else "none",
+    }
+
+
+def exceedance_rows(result: Evaluation) -> list[dict[str, str]]:
+    ledger, life = ledger_of(result), result.project.economics.life_years
+    return [
+        {"Net energy": label}
+        | {
+            f"P{level}": f"{figures.energy(mwh)}/yr"
+            for level, mwh in risk.exceedance_mwh(ledger, years).items()
+        }
+        | {"Uncertainty": percent(risk.energy_uncertainty(ledger.economics, years))}
+        for label, years in (("In one year", 1), (f"Mean of {life} years", life))
+    ]
+
+
+def cash_columns(result: Evaluation) -> dict[str, Any]:
+    """The accounts by year. Costs are negative, so that each row adds up to its cash flow."""
+    ledger = ledger_of(result)
+    columns = {
+        "Year": ledger.years.astype(int),
+        "Energy (MWh)": ledger.energy_mwh,
+        "Revenue": ledger.revenue,
+        "Operating cost": 0 - ledger.operating,
+        "Capital": 0 - ledger.capital,
+        "Decommissioning": 0 - ledger.decommissioning,
+        "Tax": 0 - ledger.tax,
+        "Cash flow": ledger.net,
+    }
+    if ledger.economics.debt_share:
+        columns |= {"Loan payment": 0 - ledger.debt_service, "Equity cash flow": ledger.equity}
+    return columns
+
+
+def difference_rows(first: Evaluation, second: Evaluation) -> list[dict[str, str]]:
+    """Headline figures of two farms, and the second less the first."""
+    currency, same_money = (
+        second.project.economics.currency,
+        first.project.economics.currency == second.project.economics.currency,
+    )
+
+    def points(name: str) -> str:
+        a, b = getattr(first, name), getattr(second, name)
+        return "" if a is None or b is None else f"{100 * (b - a):+.2f} points"
+
+    changes = {
+        "Turbines": f"{second.count - first.count:+d}",
+        "Net energy": f"{figures.energy(second.net_mwh - first.net_mwh, signed=True)}/yr",
+        "Wake loss": points("wake_loss"),
+        "NPV": money(second.npv - first.npv, currency, signed=True) if same_money else "",
+        "IRR": points("irr"),
+        "LCOE": f"{second.lcoe - first.lcoe:+,.2f} {currency}/MWh"
+        if same_money and first.lcoe and second.lcoe
+        else "",
+        "Capacity factor": points("capacity_factor"),
+        "Capital cost": money(second.capital_cost - first.capital_cost, currency, signed=True)
+        if same_money
+        else "",
+    }
+    a, b = figures.headline(first, full=True), figures.headline(second, full=True)
+    return [
+        {"Figure": label, "First": a[label], "Second": b[label], "Difference": change}
+        for label, change in changes.items()
+    ]

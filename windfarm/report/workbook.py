@@ -1,0 +1,116 @@
+"""The Excel workbook: summary, layout, energy and cash flows, as numbers."""
+
+import io
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import xlsxwriter
+
+from windfarm.decisions import frontier
+from windfarm.evaluation import Evaluation, ledger_of, recall
+from windfarm.exports import layout_rows
+from windfarm.finance import risk
+from windfarm.project import Project
+from windfarm.report import facts
+
+
+def workbook_bytes(project: Project) -> bytes:
+    result, stream = recall(project), io.BytesIO()
+    # With these off, a user's text is never taken for a formula or a link.
+    with xlsxwriter.Workbook(
+        stream, {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
+    ) as book:
+        _sheet(book, "Summary", ["Figure", "Value", "Unit"], _summary(result), "#,##0.0###")
+        positions = layout_rows(result)
+        _sheet(
+            book,
+            "Layout",
+            list(positions[0]) if positions else ["turbine"],
+            (list(row.values()) for row in positions),
+            "General",
+        )
+        _sheet(book, "Energy", ["Step", "MWh a year"], _energy(result), "#,##0.0")
+        directions = ((d.direction_deg, d.gross_mwh, d.waked_mwh, d.net_mwh) for d in result.directions)
+        _sheet(
+            book,
+            "Energy by direction",
+            ["Direction (°)", "Gross (MWh)", "After wakes (MWh)", "Net (MWh)"],
+            directions,
+            "#,##0.0",
+        )
+        columns = facts.cash_columns(result)
+        _sheet(
+            book,
+            "Cash flows",
+            list(columns),
+            zip(*(column.tolist() for column in columns.values()), strict=True),
+            "#,##0",
+        )
+        if frontier.is_current(project):
+            points = ((p.count, p.net_mwh, p.npv, p.irr, p.lcoe) for p in frontier.priced(project))
+            _sheet(
+                book,
+                "Frontier",
+                ["Turbines", "Net (MWh)", "NPV", "IRR (fraction)", "LCOE"],
+                points,
+                "General",
+            )
+        assumptions = facts.site_facts(project) | facts.money_facts(project)
+        notes = [("Warning", warning) for warning in result.warnings] + [
+            ("Limit", limit) for limit in facts.LIMITS
+        ]
+        _sheet(book, "Assumptions", ["Assumption", "Value"], [*assumptions.items(), *notes], "General")
+    return stream.getvalue()
+
+
+def _sheet(
+    book: Any, name: str, header: list[str], rows: Iterable[Sequence[Any]], number_format: str
+) -> None:
+    sheet, numbers = book.add_worksheet(name), book.add_format({"num_format": number_format})
+    sheet.write_row(0, 0, header, book.add_format({"bold": True, "bottom": 1}))
+    for row, values in enumerate(rows, 1):
+        for column, value in enumerate(values):
+            if isinstance(value, str):  # `write` would still take "{=…}" for a formula
+                sheet.write_string(row, column, value.encode(errors="replace").decode())
+            else:
+                sheet.write(row, column, value, numbers if isinstance(value, float) else None)
+    sheet.freeze_panes(1, 0)
+    sheet.set_column(0, len(header), 16)
+    sheet.autofit(700)
+
+
+def _summary(result: Evaluation) -> list[tuple[str, Any, str]]:
+    economics = result.project.economics
+    currency = economics.currency
+    return [
+        ("Project", result.project.name, ""),
+        ("Money is in", economics.basis, ""),
+        ("Turbines", result.count, ""),
+        ("Capacity", result.capacity_mw, "MW"),
+        ("Net energy", result.net_mwh, "MWh a year"),
+        ("Wake loss", result.wake_loss, "fraction"),
+        ("Capacity factor", result.capacity_factor, "fraction"),
+        ("Capital cost", result.capital_cost, currency),
+        ("Discount rate", result.discount_rate, "fraction"),
+        ("NPV", result.npv, currency),
+        ("IRR", result.irr, "fraction"),
+        ("LCOE", result.lcoe, f"{currency}/MWh"),
+        ("Payback", result.payback_years, "years"),
+        ("Equity IRR", result.equity_irr, "fraction"),
+        ("Least DSCR", result.least_dscr, "ratio"),
+    ]
+
+
+def _energy(result: Evaluation) -> list[tuple[str, float]]:
+    economics = result.project.economics
+    rows = [
+        ("Gross", result.gross_mwh),
+        *((name, -mwh) for name, mwh in risk.loss_steps_mwh(result.gross_mwh, result.waked_mwh, economics)),
+    ]
+    rows.append(("Net", result.net_mwh))
+    for label, years in (("one year", 1), ("mean of the life", economics.life_years)):
+        rows += [
+            (f"P{level}, {label}", mwh)
+            for level, mwh in risk.exceedance_mwh(ledger_of(result), years).items()
+        ]
+    return rows

@@ -1,0 +1,184 @@
+"""The money assumptions: the main ones as sliders, and all the others."""
+
+from typing import Any
+
+import streamlit as st
+
+from windfarm.core.errors import InputError
+from windfarm.finance.economics import PRESETS, Share
+from windfarm.project import Project
+from windfarm.ui import session, widgets
+from windfarm.ui.widgets import literal
+
+_PRESET_TITLES = {
+    "onshore": "Onshore",
+    "offshore": "Offshore",
+    "small-wind": "Small wind",
+    "attias": "Attias and Ladany",
+}
+
+
+def sliders() -> None:
+    visitor = session.current()
+    c = literal(visitor.project.economics.currency)
+    with st.container(horizontal=True, gap="medium", key="sliders"):
+        widgets.slider(f"Price of electricity ({c}/MWh)", "economics.price_per_mwh", 0, 200, 1.0)
+        widgets.slider(f"Turbine cost ({c}/kW)", "economics.turbine_cost_per_kw", 0, 3000, 10.0)
+        widgets.slider(
+            f"Installation cost ({c}/kW)",
+            "economics.installation_cost_per_kw",
+            0,
+            1500,
+            10.0,
+            help="Foundations, transport and erection.",
+        )
+        widgets.slider(f"Operating cost ({c}/kW a year)", "economics.operating_cost_per_kw_year", 0, 150, 1.0)
+        widgets.slider(
+            "Discount rate (%)",
+            "economics.discount_rate",
+            0,
+            20,
+            0.1,
+            scale=100,
+            help=(
+                "The yearly return that the money could earn elsewhere, in "
+                f"{visitor.project.economics.basis}."
+            ),
+        )
+        widgets.slider("Life (years)", "economics.life_years", 5, 40, 1)
+    st.toggle("Type exact numbers", key="exact numbers", persist_state="session")
+
+
+def _amount(label: str, name: str, step: float, help: str | None = None) -> None:
+    widgets.number(
+        label.replace("¤", literal(session.project().economics.currency)),
+        f"economics.{name}",
+        step,
+        help=help,
+    )
+
+
+def _rate(label: str, name: str, help: str | None = None) -> None:
+    widgets.number(label, f"economics.{name}", 0.5, scale=100, help=help)
+
+
+def everything() -> None:
+    economics = session.project().economics
+    left, right = st.columns([2, 1])
+    with left:
+        preset = next((name for name, (values, _) in PRESETS.items() if values == economics), None)
+        widgets.bound(
+            st.selectbox,
+            "Start from a preset",
+            "preset",
+            preset,
+            lambda project, name: project.replace(economics=PRESETS[name][0]) if name else project,
+            options=list(PRESETS),
+            format_func=_PRESET_TITLES.get,
+            index=None,
+            placeholder="Your own values",
+        )
+    with right:
+        widgets.text("Currency label", "economics.currency", 12, "Only a label: nothing is converted.")
+    if preset:
+        st.caption(literal(PRESETS[preset][1]))
+    building, running, financing = st.columns(3, gap="medium")
+    with building:
+        st.markdown("**Building**")
+        _amount(
+            "Fixed project cost (¤)",
+            "fixed_cost",
+            100_000.0,
+            "Development, permits and management, whatever the size.",
+        )
+        _amount("Grid connection (¤)", "grid_cost", 100_000.0)
+        _amount("Grid connection (¤/kW)", "grid_cost_per_kw", 10.0)
+        _amount("Cables (¤/m)", "cable_cost_per_m", 10.0)
+        _amount("Roads (¤/m)", "road_cost_per_m", 10.0)
+        _amount(
+            "Land (¤/m²)", "land_cost_per_m2", 0.1, "Bought once, for the area within the outermost turbines."
+        )
+        _amount(
+            "Taller tower (¤/kW per m)",
+            "tower_cost_per_kw_m",
+            0.5,
+            "For each metre above the turbine's standard tower.",
+        )
+    with running:
+        st.markdown("**Running**")
+        nominal = (
+            "With any escalation the cash flows are nominal, so the discount rate should "
+            "include inflation too."
+        )
+        _rate("Price escalation (% a year)", "price_escalation", nominal)
+        _rate("Cost escalation (% a year)", "cost_escalation", nominal)
+        _amount("Operating cost (¤/MWh)", "operating_cost_per_mwh", 1.0, "On top of the cost per kW.")
+        _rate(
+            "Degradation (% a year)",
+            "degradation",
+            "Ageing: each year yields this much less than the one before.",
+        )
+        _amount("Decommissioning (¤/kW)", "decommissioning_cost_per_kw", 10.0, "Paid in the last year.")
+        widgets.toggle(
+            "First year undiscounted",
+            "economics.first_year_undiscounted",
+            "As in Attias and Ladany. Lenders discount it.",
+        )
+    with financing:
+        st.markdown("**Tax and debt**")
+        _rate("Tax rate (%)", "tax_rate")
+        _amount("Depreciation (years)", "depreciation_years", 1, "Straight-line.")
+        widgets.toggle(
+            "Carry tax losses forward",
+            "economics.carry_losses_forward",
+            "Off, the owner sets them against other income at once.",
+        )
+        _rate(
+            "Debt (% of capital)",
+            "debt_share",
+            "Debt changes the equity IRR under Cash flows, not the project's own NPV and IRR.",
+        )
+        _rate("Interest rate (%)", "debt_rate")
+        _amount("Loan term (years)", "debt_years", 1)
+    _energy_and_risk()
+
+
+def _energy_and_risk() -> None:
+    economics = session.project().economics
+    losses, uncertainties, others = st.columns(3, gap="medium")
+    with losses:
+        st.markdown("**Losses besides wakes**")
+        _shares("losses", "Loss")
+        st.caption(f"Together {100 * (1 - economics.kept_after_losses):.1f} %. Wakes come from the layout.")
+    with uncertainties:
+        st.markdown("**Uncertainty in energy**")
+        _shares("uncertainties", "Source")
+        st.caption("Each is one standard deviation.")
+    with others:
+        st.markdown("**Other uncertainties**")
+        _rate("Energy from year to year (%)", "yearly_variation")
+        _rate("Price (%)", "price_uncertainty")
+        _rate("Capital cost (%)", "capital_uncertainty")
+        _rate("Operating cost (%)", "operating_uncertainty")
+
+
+def _shares(field: str, heading: str) -> None:
+    def apply(project: Project, rows: list[dict[str, Any]]) -> Project:
+        if any(row["percent"] is None for row in rows):
+            raise InputError("Every row needs a percentage.")
+        shares = tuple(Share(row["name"] or "Other", row["percent"] / 100) for row in rows)
+        return project.replace(economics=project.economics.replace(**{field: shares}))
+
+    rows = [
+        {"name": share.name, "percent": round(100 * share.fraction, 8)}
+        for share in getattr(session.project().economics, field)
+    ]
+    widgets.table_form(
+        field,
+        rows,
+        {
+            "name": st.column_config.TextColumn(heading),
+            "percent": st.column_config.NumberColumn("%", width=50),
+        },
+        apply,
+    )

@@ -1,0 +1,97 @@
+"""What the farm earns, and how sure that is."""
+
+import streamlit as st
+
+from windfarm import figures
+from windfarm.evaluation import ledger_of
+from windfarm.finance import risk
+from windfarm.plots import money
+from windfarm.report import facts
+from windfarm.report.document import report_html
+from windfarm.report.workbook import workbook_bytes
+from windfarm.ui import session, widgets
+from windfarm.ui.economics import alternatives, assumptions, how_many
+from windfarm.ui.widgets import literal
+
+_XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+
+
+def render() -> None:
+    project = session.project()
+    with st.container(key="stack economics"):
+        left, right = st.columns([1, 3.4], gap="medium")
+        with left:
+            assumptions.sliders()
+            with st.container(horizontal=True):
+                widgets.download(
+                    "Download report",
+                    lambda: report_html(project),
+                    "-report.html",
+                    "text/html",
+                    type="primary",
+                    help="One file that opens in any browser, and prints to PDF.",
+                )
+                widgets.download("Excel", lambda: workbook_bytes(project), ".xlsx", _XLSX)
+        with right:
+            views = {
+                "How many turbines": how_many.render,
+                "Cash flows": _cash,
+                "Risk": _risk,
+                "Turbines and towers": alternatives.turbines,
+                "Scenarios": alternatives.scenarios,
+                "All assumptions": assumptions.everything,
+            }
+            widgets.tabs("economics tab", views)
+
+
+def _cash() -> None:
+    result = session.result()
+    if not result.count:
+        return
+    ledger, shown = ledger_of(result), figures.headline(result, full=True)
+    with st.container(horizontal=True):
+        for label in ("Capital cost", "Payback", "Capacity factor", "Equity IRR", "Least DSCR"):
+            if label in shown:
+                st.metric(label, literal(shown[label]), help=figures.GLOSSARY[label])
+    widgets.chart(money.cash_flows(ledger), "cash flows")
+    st.caption(literal(f"In {facts.money_facts(result.project)['Basis']}."))
+    widgets.chart(money.capital_split(ledger), "capital", "Where the capital goes")
+    st.caption(
+        f"Cables and roads are an estimate: {result.cable_m / 1000:,.1f} km, the shortest tree to the "
+        "substation. Drag the substation on the Site page."
+    )
+    with st.expander(literal(f"Accounts by year, in {ledger.economics.currency}")):
+        columns = facts.cash_columns(result)
+        st.dataframe(
+            columns,
+            hide_index=True,
+            column_config=dict.fromkeys(columns, st.column_config.NumberColumn(format="%,.0f")),
+        )
+
+
+def _risk() -> None:
+    result = session.result()
+    if not result.count:
+        return
+    ledger = ledger_of(result)
+    cases = risk.npv_cases(ledger)
+    st.markdown(
+        "With your uncertainties, the chance that the NPV is negative is "
+        f"**{figures.percent(float((cases < 0).mean()), 0)}**."
+    )
+    widgets.table(facts.exceedance_rows(result))
+    st.caption(
+        "P50 is the central estimate. P90 is reached with 90 % probability, and is what lenders size a "
+        "loan on. Edit the uncertainties under All assumptions."
+    )
+    left, right = st.columns(2)
+    with left:
+        widgets.chart(
+            money.npv_distribution(cases, ledger.economics.currency),
+            "distribution",
+            f"NPV in {len(cases):,} possible futures",
+        )
+        widgets.chart(money.break_even(ledger), "break-even", "NPV by price and capital cost")
+    with right:
+        widgets.chart(money.tornado(ledger), "tornado", "What moves the NPV")
+        widgets.chart(money.waterfall(result), "waterfall", "From gross to net energy")

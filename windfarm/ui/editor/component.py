@@ -1,0 +1,103 @@
+"""The Python side of the map editor. Users' text reaches it as data, and is never read as markup."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import streamlit as st
+from plotly.colors import sample_colorscale
+from shapely.geometry.base import BaseGeometry
+
+from windfarm.edits import apply_edit
+from windfarm.evaluation import Evaluation, violations_of
+from windfarm.plots import maps, style
+from windfarm.project import rules_of, substation_of
+from windfarm.site import Site
+from windfarm.ui import session, widgets
+from windfarm.ui.editor.tiles import tiles_for
+
+_HERE = Path(__file__).parent
+_SOURCES: dict[str, Any] = {
+    "css": (_HERE / "editor.css").read_text(encoding="utf-8"),
+    "js": (_HERE / "editor.js").read_text(encoding="utf-8"),
+}
+
+
+def map_editor(key: str, height: int = 480) -> None:
+    visitor, result = session.current(), session.result()
+
+    def edited() -> None:
+        edit = st.session_state[key].get("edit")
+        if isinstance(edit, dict):
+            visitor.drafts["edits"] = visitor.drafts.get("edits", 0) + 1
+            session.change(lambda project: apply_edit(project, edit), key)
+
+    # The count of edits makes the map redraw after one that was refused.
+    data = scene(result) | {"height": height, "edits": visitor.drafts.get("edits", 0)}
+    if result.project.site.crs and st.session_state.get("base map"):
+        data["tiles"] = tiles_for(result.project.site.crs, maps.bounds_of(result.project))
+    st.components.v2.component("windfarm_map", **_SOURCES)(key=key, data=data, on_edit_change=edited)
+    widgets.messages(key)
+    if result.project.site.crs:
+        st.toggle(
+            "Base map",
+            key="base map",
+            persist_state="session",
+            help=(
+                "Your browser fetches it from OpenStreetMap, which thereby learns roughly where the site is."
+            ),
+        )
+
+
+def _rings(area: BaseGeometry, site: Site) -> list[list[list[float]]]:
+    return [ring.round(1).tolist() for ring in maps.drawn_rings(area, site)]
+
+
+def scene(result: Evaluation) -> dict[str, Any]:
+    project, site, rules = result.project, result.project.site, rules_of(result.project)
+    losses = maps.wake_losses(result)
+    worst = float(losses.max(initial=1.0))
+    colours = sample_colorscale(style.LOSS_SCALE, np.linspace(0, 1, 21))
+    broken = {index: violation.rule for violation in violations_of(result) for index in violation.turbines}
+    turbines = [
+        {
+            "at": [turbine.x_m, turbine.y_m],
+            "colour": colours[round(20 * loss / worst)],
+            "room": room_m,
+            "locked": locked,
+            "broken": index in broken,
+            "label": f"Turbine {index + 1}: {turbine.net_mwh:,.0f} MWh/yr net, {loss:.1f} % wake loss"
+            + (f". Breaks the {broken[index]} rule" if index in broken else ""),
+        }
+        for index, (turbine, loss, room_m, locked) in enumerate(
+            zip(
+                result.turbines,
+                losses.tolist(),
+                rules.spacing_m(result.layout).tolist(),
+                result.layout.locked.tolist(),
+                strict=True,
+            )
+        )
+    ]
+    dwellings = [
+        {
+            "at": [d.x_m, d.y_m],
+            "broken": level > d.limit_dba,
+            "label": f"{d.name}: {max(level, 0):.1f} dB(A), limit {d.limit_dba:g}",
+        }
+        for d, level in zip(site.dwellings, rules.noise_dba(result.layout).tolist(), strict=True)
+    ]
+    return {
+        "bounds": maps.bounds_of(project),
+        "north": site.true_north_deg,
+        "boundary": _rings(site.boundary.geometry, site),
+        "buildable": _rings(site.buildable, site),
+        "exclusions": [{"rings": _rings(each.area, site), "label": each.name} for each in site.exclusions],
+        "turbines": turbines,
+        "stretch": np.linalg.inv(rules.squeeze).tolist(),
+        "neighbours": project.neighbours.points_m.tolist(),
+        "dwellings": dwellings,
+        "substation": substation_of(project),
+        "cables": maps.cable_segments_m(project).round(1).tolist(),
+        "scale": {"worst": f"{worst:.0f} %", "colours": colours[::10]},
+    }

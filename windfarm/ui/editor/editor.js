@@ -1,0 +1,276 @@
+// Draws the scene that Python sends, and reports each finished edit. Python alone changes the project.
+
+const TOOLS = {
+  move: ["Move", "Drag a turbine or the substation. Drag the ground to pan."],
+  add: ["Add", "Click to add a turbine."],
+  delete: ["Delete", "Click a turbine, a dwelling or an exclusion to delete it."],
+  lock: ["Lock", "Click a turbine to lock or unlock it. A search leaves locked ones, shown square, in place."],
+  boundary: ["Draw boundary", "Click each corner, then the first one again, or press Enter. Escape cancels."],
+  exclusion: ["Draw exclusion", "Click each corner, then the first one again, or press Enter. Escape cancels."],
+  dwelling: ["Add dwelling", "Click where a house stands. It gets a noise limit of 45 dB(A)."],
+};
+const CLICK_PX = 4;
+const CLOSE_PX = 10;
+const editors = new WeakMap();
+
+function add(parent, tag, attributes = {}, text = "") {
+  const drawn = tag === "svg" || parent instanceof SVGElement;
+  const element = drawn ? document.createElementNS("http://www.w3.org/2000/svg", tag) : document.createElement(tag);
+  for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
+  element.textContent = text;
+  return parent.appendChild(element);
+}
+
+const distance = (a, b) => Math.hypot(a[0] - b[0], a[1] - b[1]);
+
+class Editor {
+  constructor(parent) {
+    const root = add(parent, "div", { class: "editor" });
+    const tools = add(root, "div", { class: "tools", role: "toolbar" });
+    this.buttons = {};
+    for (const [tool, [label]] of Object.entries(TOOLS)) {
+      this.buttons[tool] = add(tools, "button", {}, label);
+      this.buttons[tool].onclick = () => this.choose(tool);
+    }
+    add(tools, "span", { class: "gap" });
+    add(tools, "button", { "aria-label": "Zoom in" }, "+").onclick = () => this.zoom(1.5);
+    add(tools, "button", { "aria-label": "Zoom out" }, "−").onclick = () => this.zoom(1 / 1.5);
+    add(tools, "button", {}, "Fit").onclick = () => this.zoom(null);
+    this.svg = add(root, "svg", { tabindex: 0, role: "application", "aria-label": "Map of the site" });
+    this.below = add(root, "div", { class: "below" });
+    Object.assign(this, { tool: "move", draft: [], view: null, drag: null });
+    this.svg.onpointerdown = (event) => this.press(event);
+    this.svg.onpointermove = (event) => this.pull(event);
+    this.svg.onpointerup = (event) => this.release(event);
+    this.svg.onpointercancel = () => { this.drag = null; this.draw(); };
+    this.svg.onkeydown = (event) => {
+      if (event.key === "Enter") this.finish();
+      if (event.key === "Escape") this.choose("move");
+    };
+    new ResizeObserver(() => this.draw()).observe(root);
+  }
+
+  show(scene, send) {
+    // A view that the user chose is kept, until the site itself is another.
+    if (JSON.stringify(scene.boundary) !== JSON.stringify(this.scene?.boundary)) this.view = null;
+    if (scene.edits !== this.scene?.edits) this.dropped = null;
+    Object.assign(this, { scene, send });
+    this.svg.style.height = `${scene.height}px`;
+    this.draw();
+  }
+
+  choose(tool) {
+    Object.assign(this, { tool, draft: [] });
+    this.draw();
+  }
+
+  get camera() {
+    if (this.view) return this.view;
+    const [west, south, east, north] = this.scene.bounds;
+    const scale = Math.min(this.svg.clientWidth / (east - west), (this.scene.height - 30) / (north - south));
+    return { x: (west + east) / 2, y: (south + north) / 2, scale };
+  }
+
+  zoom(factor) {
+    this.view = factor && { ...this.camera, scale: this.camera.scale * factor };
+    this.draw();
+  }
+
+  toScreen([x, y]) {
+    const { camera, width } = this.frame;
+    return [width / 2 + (x - camera.x) * camera.scale, this.scene.height / 2 - (y - camera.y) * camera.scale];
+  }
+
+  toSite([left, top]) {
+    const { camera, width } = this.frame;
+    const place = [camera.x + (left - width / 2) / camera.scale, camera.y - (top - this.scene.height / 2) / camera.scale];
+    return place.map((metres) => Math.round(metres * 10) / 10);
+  }
+
+  pointer(event) {
+    const box = this.svg.getBoundingClientRect();
+    return [event.clientX - box.left - 1, event.clientY - box.top - 1];
+  }
+
+  press(event) {
+    if (event.button) return;
+    this.svg.setPointerCapture(event.pointerId);
+    this.drag = { from: this.pointer(event), item: event.target.item, camera: this.camera, moved: false };
+  }
+
+  pull(event) {
+    const { drag } = this;
+    if (!drag) return;
+    const at = this.pointer(event);
+    drag.moved ||= distance(at, drag.from) > CLICK_PX;
+    if (!drag.moved) return;
+    const [right, down] = [at[0] - drag.from[0], at[1] - drag.from[1]];
+    if (this.tool === "move" && ["turbine", "substation"].includes(drag.item?.kind)) {
+      const [left, top] = this.toScreen(drag.item.at);
+      drag.to = this.toSite([left + right, top + down]);
+    } else {
+      const { x, y, scale } = drag.camera;
+      this.view = { x: x - right / scale, y: y + down / scale, scale };
+    }
+    this.draw();
+  }
+
+  release(event) {
+    const { drag } = this;
+    this.drag = null;
+    if (drag?.to) {
+      this.dropped = drag; // stays where it was let go until Python answers
+      this.edit(drag.item.kind === "turbine" ? "move" : "substation", [drag.item.at, drag.to]);
+    } else if (drag && !drag.moved) {
+      this.click(this.pointer(event), drag.item);
+    }
+    this.draw();
+  }
+
+  click(at, item) {
+    const { tool, draft } = this;
+    if (tool === "boundary" || tool === "exclusion") {
+      const near = (corner) => corner && distance(this.toScreen(corner), at) < CLOSE_PX;
+      if (near(draft[0]) || near(draft.at(-1))) this.finish();
+      else draft.push(this.toSite(at));
+    } else if (tool === "add" || tool === "dwelling") {
+      this.edit(tool, [this.toSite(at)]);
+    } else if (item?.kind === "turbine" && tool !== "move") {
+      this.edit(tool, [item.at]);
+    } else if (tool === "delete" && ["dwelling", "exclusion"].includes(item?.kind)) {
+      this.edit("erase", [item.at ?? this.toSite(at)]);
+    }
+  }
+
+  finish() {
+    if (this.draft.length < 3) return;
+    this.edit(this.tool, this.draft);
+    this.choose("move");
+  }
+
+  edit(action, points) {
+    this.view = this.camera; // the map must not shift under the pointer
+    this.send("edit", { action, points });
+  }
+
+  path(lines, className, closed = true) {
+    const d = lines.map((line) => `M${line.map((point) => this.toScreen(point)).join("L")}${closed ? "Z" : ""}`);
+    return add(this.svg, "path", { class: className, d: d.join("") });
+  }
+
+  marker(at, outline, className, item, label) {
+    const [left, top] = this.toScreen(at);
+    const element = add(this.svg, "path", { class: className, d: `M${left},${top}${outline}` });
+    if (label) add(element, "title", {}, label);
+    return Object.assign(element, { item });
+  }
+
+  shownAt(kind, at) {
+    const held = [this.drag, this.dropped].find((each) => each?.to && each.item.kind === kind && !distance(each.item.at, at));
+    return held ? held.to : at;
+  }
+
+  draw() {
+    const { scene, svg } = this;
+    if (!scene || !svg.clientWidth) return;
+    this.frame = { camera: this.camera, width: svg.clientWidth };
+    for (const [tool, button] of Object.entries(this.buttons)) button.setAttribute("aria-pressed", tool === this.tool);
+    svg.setAttribute("class", this.tool);
+    svg.replaceChildren();
+    this.drawGround();
+    this.drawMachines();
+    if (this.draft.length) this.path([this.draft], "draft", false);
+    for (const corner of this.draft) this.marker(corner, disc(3), "draft");
+    this.drawCompassAndScale();
+    this.drawLegend();
+  }
+
+  drawGround() {
+    const { scene } = this;
+    for (const tile of scene.tiles ?? []) {
+      const [[left, top], right, down] = tile.corners.map((corner) => this.toScreen(corner));
+      const matrix = [right[0] - left, right[1] - top, down[0] - left, down[1] - top].map((px) => px / 256);
+      const transform = `matrix(${[...matrix, left, top]})`;
+      const image = add(this.svg, "image", { href: tile.url, width: 256.5, height: 256.5, opacity: 0.75, transform });
+      image.onerror = () => image.remove();
+    }
+    this.path(scene.buildable, "buildable");
+    this.path(scene.boundary, "boundary");
+    for (const { rings, label } of scene.exclusions) {
+      add(Object.assign(this.path(rings, "exclusion"), { item: { kind: "exclusion" } }), "title", {}, label);
+    }
+    this.path(scene.cables, "cable", false);
+  }
+
+  drawMachines() {
+    const { scene } = this;
+    const size = scene.turbines.length > 400 ? 3 : scene.turbines.length > 100 ? 4.5 : 7;
+    for (const at of scene.neighbours) this.marker(at, "m0,-6l6,6l-6,6l-6,-6z", "neighbour", null, "A neighbour's turbine");
+    for (const { at, label, broken } of scene.dwellings) {
+      this.marker(at, "m0,-8l8,7h-2v7h-12v-7h-2z", "dwelling", { kind: "dwelling", at }, label);
+      if (broken) this.marker(at, disc(13), "broken");
+    }
+    const substation = { kind: "substation", at: scene.substation };
+    this.marker(this.shownAt("substation", substation.at), "m0,-9l8,14h-16z", "substation", substation, "Substation");
+    for (const turbine of scene.turbines) {
+      const at = this.shownAt("turbine", turbine.at);
+      if (at === this.drag?.to) this.path([roomAround(at, turbine.room, scene.stretch)], "room");
+      const outline = turbine.locked ? `m${-size},${-size}h${2 * size}v${2 * size}h${-2 * size}z` : disc(size);
+      this.marker(at, outline, "turbine", { kind: "turbine", at: turbine.at }, turbine.label).style.fill = turbine.colour;
+      if (turbine.broken) this.marker(at, disc(size + 5), "broken");
+    }
+  }
+
+  drawCompassAndScale() {
+    const { svg, scene, frame } = this;
+    const compass = add(svg, "g", { transform: `translate(${frame.width - 26},38) rotate(${scene.north})` });
+    add(compass, "path", { class: "mark", d: "M0,16V-12M-5,-4L0,-12L5,-4" });
+    add(compass, "text", { y: -17, "text-anchor": "middle" }, "N");
+    const most = 130 / frame.camera.scale;
+    const power = 10 ** Math.floor(Math.log10(most));
+    const metres = power * [5, 2, 1].find((step) => step * power <= most);
+    const length = metres * frame.camera.scale;
+    add(svg, "path", { class: "mark", d: `M14,${scene.height - 19}v6h${length}v-6` });
+    add(svg, "text", { x: 20 + length, y: scene.height - 12 }, metres >= 1000 ? `${metres / 1000} km` : `${metres} m`);
+    if (scene.tiles) {
+      add(svg, "text", { x: frame.width - 6, y: scene.height - 8, "text-anchor": "end" }, "© OpenStreetMap contributors");
+    }
+  }
+
+  drawLegend() {
+    const { below, scene } = this;
+    below.replaceChildren();
+    const loss = add(below, "span", {}, "Wake loss 0");
+    add(loss, "i", { class: "swatch ramp" }).style.background = `linear-gradient(90deg, ${scene.scale.colours})`;
+    loss.append(scene.scale.worst);
+    const keys = [
+      ["▲", "#009e73", "Substation", true],
+      ["—", "#8a94a0", "Cables and roads (estimate)", scene.cables.length],
+      ["◆", "#8a94a0", "Neighbours", scene.neighbours.length],
+      ["■", "#d55e0066", "Excluded", scene.exclusions.length],
+      ["◯", "#d55e00", "Breaks a rule", [...scene.turbines, ...scene.dwellings].some((each) => each.broken)],
+    ];
+    for (const [symbol, colour, label] of keys.filter((key) => key[3])) {
+      const entry = add(below, "span");
+      add(entry, "i", { class: "swatch" }, symbol).style.color = colour;
+      entry.append(label);
+    }
+    add(below, "span", { class: "hint" }, TOOLS[this.tool][1]);
+  }
+}
+
+function disc(radius) {
+  return `m${-radius},0a${radius},${radius} 0 1,0 ${2 * radius},0a${radius},${radius} 0 1,0 ${-2 * radius},0`;
+}
+
+function roomAround([x, y], room, [[a, b], [c, d]]) {
+  return Array.from({ length: 48 }, (_, step) => {
+    const [east, north] = [room * Math.sin((step * Math.PI) / 24), room * Math.cos((step * Math.PI) / 24)];
+    return [x + a * east + b * north, y + c * east + d * north];
+  });
+}
+
+export default function ({ parentElement, data, setTriggerValue }) {
+  if (!editors.has(parentElement)) editors.set(parentElement, new Editor(parentElement));
+  editors.get(parentElement).show(data, setTriggerValue);
+}

@@ -1,0 +1,172 @@
+"""What surrounds every page: navigation, the project's menu, the headline figures and the next step."""
+
+import threading
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import streamlit as st
+
+from windfarm import figures
+from windfarm.core import limits
+from windfarm.core.errors import InputError
+from windfarm.core.paths import ROOT
+from windfarm.evaluation import violations_of
+from windfarm.examples import EXAMPLES, example
+from windfarm.project_file import SUFFIX, parse_project, project_bytes
+from windfarm.search.optimizer import compile_search
+from windfarm.ui import progress, session, widgets
+from windfarm.ui.jobs import give_way
+from windfarm.ui.widgets import literal
+
+# Each page's icon, and what a user does there.
+_PAGES = {
+    "Site": ("map", "describe your site"),
+    "Wind": ("air", "upload your wind data"),
+    "Turbine": ("wind_power", "choose a turbine"),
+    "Optimization": ("scatter_plot", "optimise the layout"),
+    "Economics": ("payments", "weigh the money"),
+    "Studies": ("science", ""),
+}
+_navigation_is_set = threading.Event()
+
+
+def _script(title: str) -> Path:
+    return ROOT / "pages" / f"{list(_PAGES).index(title) + 1}_{title}.py"
+
+
+def navigation() -> Any:
+    _navigation_is_set.set()
+    pages = [
+        st.Page(_script(title), title=title, icon=f":material/{icon}:") for title, (icon, _) in _PAGES.items()
+    ]
+    return st.navigation(pages, position="top")
+
+
+def link(title: str, label: str) -> None:
+    if st.button(
+        label,
+        key=f"to {title} {label}",
+        icon=":material/arrow_forward:",
+        icon_position="right",
+        type="tertiary",
+    ):
+        go_to(title)
+
+
+def go_to(title: str) -> None:
+    st.switch_page(_script(title), query_params={"id": session.current().id})
+
+
+def show(title: str, render: Callable[[], None]) -> None:
+    if not _navigation_is_set.is_set():  # a fresh server runs a deep link without app.py
+        navigation()
+        st.rerun()
+    st.set_page_config(f"{title} · windfarm", str(Path(__file__).with_name("icon.svg")), "wide")
+    st.html(Path(__file__).with_name("frame.css"))
+    with st.container(key="top"):
+        if "session" not in st.session_state:
+            with st.spinner(
+                "Starting. The first start on a machine compiles the engine, which takes up to a minute."
+            ):
+                session.result()
+        session.synchronise()
+        progress.collect()
+        _header(title)
+        _headline()
+        with st.container():
+            _notices()
+        with st.container():
+            progress.watch()
+    try:
+        render()
+    except InputError as error:
+        st.error(literal(error))
+    _compile_ahead()
+
+
+@cache
+def _compile_ahead() -> None:
+    """While the visitor reads the first page."""
+
+    def compile_quietly() -> None:
+        give_way()
+        compile_search()
+
+    threading.Thread(target=compile_quietly, daemon=True).start()
+
+
+def _header(title: str) -> None:
+    visitor = session.current()
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.title(f"{title} :gray[· {literal(visitor.project.name[:60])}]", anchor=False, width="stretch")
+        following = list(_PAGES)[list(_PAGES).index(title) + 1 :]
+        if following and _PAGES[following[0]][1]:
+            link(following[0], f"Next: {_PAGES[following[0]][1]}")
+        st.button("Undo", on_click=session.undo, disabled=not visitor.history, icon=":material/undo:")
+        with st.popover("Project", icon=":material/folder_open:"):
+            _project_menu()
+
+
+def _project_menu() -> None:
+    project = session.project()
+    widgets.text("Name", "name", 80)
+    widgets.download(
+        "Save project", lambda: project_bytes(project), SUFFIX, "application/zip", type="primary"
+    )
+    widgets.upload(
+        "Open a saved project",
+        "open",
+        lambda files: session.change(lambda _: session.open_project(parse_project(files[0])), "open"),
+    )
+    widgets.bound(
+        st.selectbox,
+        "Open an example",
+        "example",
+        None,
+        lambda old, name: session.open_project(example(name)) if name else old,
+        options=list(EXAMPLES),
+        index=None,
+    )
+    st.caption(
+        f"Your work is saved on the server as you go, for {limits.AUTOSAVE_DAYS} days after its last use. "
+        "Bookmark this "
+        "address to come back; anyone who has it can see and change the project."
+    )
+
+
+def _headline() -> None:
+    with st.container(horizontal=True, key="headline"):
+        for label, text in figures.headline(session.result()).items():
+            st.metric(label, literal(text), help=figures.GLOSSARY[label], border=True)
+
+
+def _notices() -> None:
+    visitor, result = session.current(), session.result()
+    widgets.messages("page")
+    if visitor.unsaved_because:
+        st.warning(
+            literal(
+                f"Autosave is not working: {visitor.unsaved_because}. "
+                "Use Project, then Save project, to keep your work."
+            )
+        )
+    broken = [violation.message for violation in violations_of(result)]
+    if broken:
+        st.warning(
+            literal(
+                f"{' '.join(broken[:3])} The figures count every turbine as it stands. "
+                "Optimise again, or move them."
+            ),
+            icon=":material/rule:",
+        )
+    if not result.count:
+        st.info("This project has no turbines yet. Place them on the Optimization page.")
+    if notes := [
+        warning for warning in result.warnings if warning not in broken and "no turbines yet" not in warning
+    ]:
+        with st.expander(
+            f"Notes on the data behind these figures ({len(notes)})", icon=":material/info:", type="compact"
+        ):
+            st.markdown(widgets.bullets(notes))

@@ -1,0 +1,118 @@
+"""On the user's own project: method against method, and all the wind against the dominant wind."""
+
+from typing import Any
+
+import streamlit as st
+
+from windfarm import figures
+from windfarm.decisions.comparisons import compare_methods
+from windfarm.decisions.dominant import DominantWind, compare_with_dominant
+from windfarm.decisions.series import Outcome
+from windfarm.goal import METHODS
+from windfarm.plots import searches
+from windfarm.project import Project
+from windfarm.ui import layouts, progress, session, widgets
+
+_FIRST_COUNT = 10
+
+
+def counts_of(project: Project) -> tuple[int, int]:
+    count = len(project.layout) or _FIRST_COUNT
+    return project.goal.counts or (count, count)
+
+
+def methods() -> None:
+    chosen = st.multiselect(
+        "Methods",
+        list(METHODS),
+        ["anneal", "grid", "monte-carlo", "genetic"],
+        format_func=METHODS.__getitem__,
+        key="compared methods",
+        persist_state="session",
+    )
+    seconds = session.project().goal.seconds
+
+    def work(project: Project, **control: Any) -> list[Outcome]:
+        return compare_methods(
+            project.replace(goal=project.goal.replace(counts=counts_of(project))), chosen, **control
+        )
+
+    progress.start_button(
+        "methods", f"Compare, {seconds:g} seconds each", "Comparing methods", work, disabled=not chosen
+    )
+    outcomes: list[Outcome] | None = progress.outcome("methods")
+    if not outcomes:
+        return
+    progress.mark_if_stale("methods")
+    results = {each.label: each.result for each in outcomes if each.result}
+    for each in outcomes:
+        if each.refusal:
+            st.info(widgets.literal(f"{each.label}: {each.refusal}"))
+    if results:
+        rows = []
+        for name, result in results.items():
+            gap = result.details.get("gap")
+            remarks = [
+                *result.search_notes,
+                *([f"Within {figures.percent(gap)} of its bound."] if gap is not None else []),
+            ]
+            rows.append(
+                {"Method": name}
+                | figures.headline(result)
+                | ({"Remarks": " ".join(remarks)} if remarks else {})
+            )
+        widgets.table(rows)
+        widgets.chart(searches.convergence(results), "convergence", "The best so far, as each search went")
+        layouts.side_by_side(
+            dict(results), "methods", adopt=not progress.is_stale("methods", money_matters=False)
+        )
+
+
+def dominant() -> None:
+    st.caption(
+        "Layouts are often planned for the dominant wind alone. This shows, on your own data, how wrong "
+        "that estimate is and how much energy such a layout really loses."
+    )
+
+    def work(project: Project, **control: Any) -> DominantWind:
+        return compare_with_dominant(project, len(project.layout) or counts_of(project)[1], **control)
+
+    progress.start_button(
+        "dominant",
+        f"Run three searches, {session.project().goal.seconds:g} seconds each",
+        "Testing the dominant wind",
+        work,
+    )
+    found: DominantWind | None = progress.outcome("dominant")
+    if not found:
+        return
+    progress.mark_if_stale("dominant", money_matters=False)
+    st.markdown(
+        f"The dominant wind is from {found.direction_deg:.0f}°, and the mean speed is "
+        f"{found.mean_speed_ms:.1f} m/s. Energies are after wakes, per year."
+    )
+    rows = [
+        {
+            "Planned for": "All the wind",
+            "Promises": figures.energy(found.all_wind.waked_mwh),
+            "Bias": "",
+            "Really gives": figures.energy(found.all_wind.waked_mwh),
+        }
+    ]
+    for each in found.shortcuts:
+        promise = {
+            "Planned for": each.name,
+            "Promises": figures.energy(each.promised_mwh),
+            "Bias": figures.percent(each.bias, signed=True),
+        }
+        rows.append(
+            promise
+            | {
+                "Really gives": figures.energy(each.built.waked_mwh),
+                "Energy lost": figures.percent(each.energy_lost),
+            }
+        )
+    widgets.table(rows)
+    layouts.side_by_side(
+        {"All the wind": found.all_wind} | {each.name: each.built for each in found.shortcuts}, "dominant"
+    )

@@ -1,0 +1,273 @@
+"""Finding the best layout, and seeing why it is."""
+
+from typing import Any
+
+import streamlit as st
+
+from windfarm import figures
+from windfarm.core import limits
+from windfarm.core.memo import memo
+from windfarm.decisions.frontier import suggested_counts
+from windfarm.evaluation import recall
+from windfarm.goal import METHODS, OBJECTIVES
+from windfarm.plots import maps, wind
+from windfarm.project import Project, conditions_of
+from windfarm.report.facts import difference_rows
+from windfarm.search.optimizer import Optimization, optimize
+from windfarm.ui import layouts, progress, session, widgets
+from windfarm.ui.editor.component import map_editor
+from windfarm.ui.optimization import experiments
+from windfarm.ui.progress import SEARCH
+from windfarm.wakes.models import PRESETS, WakeModel
+
+_BUDGETS_S = (2.0, 5.0, 10.0, 30.0, 60.0, 120.0, 300.0, 600.0)
+_one_more_map = memo(8)(maps.one_more_map)
+
+
+def render() -> None:
+    _request()
+    views = {
+        "Before and after": _before_and_after,
+        "Wakes": _wakes,
+        "One more turbine": _one_more,
+        "Edit by hand": _edit,
+        "Compare methods": experiments.methods,
+        "Dominant wind": experiments.dominant,
+    }
+    widgets.tabs("optimization tab", views)
+
+
+def _search(project: Project, **control: Any) -> Optimization:
+    return optimize(project, experiments.counts_of(project), objective=project.goal.objective, **control)
+
+
+def _with_counts(project: Project, counts: tuple[int, int]) -> Project:
+    return project.replace(goal=project.goal.replace(counts=counts))
+
+
+def _with_free_count(project: Project, free: bool) -> Project:
+    if not free:
+        return project.replace(goal=project.goal.replace(counts=None))
+    objective = "npv" if project.goal.objective == "energy" else project.goal.objective
+    return project.replace(goal=project.goal.replace(counts=suggested_counts(project), objective=objective))
+
+
+def _request() -> None:
+    project = session.project()
+    fewest, most = experiments.counts_of(project)
+    count, objective, budget = st.columns(3, gap="medium")
+    with count:
+        if fewest == most:
+            widgets.bound(
+                st.number_input,
+                "Number of turbines",
+                "count",
+                fewest,
+                lambda old, n: _with_counts(old, (n, n)),
+                min_value=1,
+                max_value=limits.TURBINES,
+            )
+        else:
+            with st.container(horizontal=True):
+                widgets.bound(
+                    st.number_input,
+                    "Fewest turbines",
+                    "fewest",
+                    fewest,
+                    lambda old, n: _with_counts(old, (n, most)),
+                    min_value=1,
+                )
+                widgets.bound(
+                    st.number_input,
+                    "Most turbines",
+                    "most",
+                    most,
+                    lambda old, n: _with_counts(old, (fewest, n)),
+                    min_value=1,
+                )
+    with objective:
+        widgets.choice(
+            "Aim for",
+            "goal.objective",
+            OBJECTIVES,
+            (
+                "The money aims weigh cables, roads and land against energy. "
+                "Cost per power is the papers' own measure."
+            ),
+        )
+    with budget:
+        budgets = {
+            s: f"{s:g} seconds" if s < 120 else f"{s / 60:g} minutes"
+            for s in sorted({*_BUDGETS_S, project.goal.seconds})
+        }
+        widgets.choice(
+            "Time budget",
+            "goal.seconds",
+            budgets,
+            "Ten seconds finds most of the gain for a farm of a few dozen.",
+        )
+    with st.container(horizontal=True, vertical_alignment="center"):
+        progress.start_button(
+            SEARCH, "Optimise", "Optimising the layout", _search, type="primary", icon=":material/play_arrow:"
+        )
+        widgets.bound(
+            st.toggle, "Let the search choose the number", "free count", fewest < most, _with_free_count
+        )
+        st.space("stretch")
+        layouts.downloads(session.result())
+    with st.expander("Expert settings"):
+        _expert(project)
+
+
+def _expert(project: Project) -> None:
+    search, wakes, caps = st.columns(3, gap="medium")
+    with search:
+        widgets.choice("Method", "goal.method", METHODS)
+        widgets.number("Random seed", "goal.seed", 1)
+        widgets.number(
+            "Uncertainty in wind direction (°)",
+            "goal.direction_uncertainty_deg",
+            1.0,
+            help=(
+                "The search blurs the directions by this much, so that it cannot profit from chance "
+                "details of one year."
+            ),
+        )
+    with wakes:
+        widgets.bound(
+            st.selectbox,
+            "Wake model",
+            "wake model",
+            project.wake.name,
+            lambda old, name: old.replace(wake=WakeModel(name, turbulence=old.wake.turbulence)),
+            options=list(PRESETS),
+            format_func=lambda name: PRESETS[name].title,
+            help=(
+                "Jensen suits farms on land, and TurbOPark farms at sea. "
+                "Those named after a paper are for reproducing it."
+            ),
+        )
+        widgets.number(
+            "Wake growth",
+            "wake.decay",
+            0.005,
+            blank=f"{conditions_of(project).wakes.decay:.4g}, by default",
+            help="How fast a wake widens and fades.",
+        )
+    with caps:
+        widgets.number("Cap on capacity (MW)", "goal.max_capacity_mw", 5.0, blank="none")
+        widgets.number(
+            f"Cap on capital (million {widgets.literal(project.economics.currency)})",
+            "goal.max_capital",
+            5.0,
+            scale=1e-6,
+            blank="none",
+        )
+
+
+def _before_and_after() -> None:
+    if progress.is_busy(SEARCH):
+        _best_so_far()
+        return
+    found, job, now = progress.outcome(SEARCH), progress.job(SEARCH), session.result()
+    if not found or not job or progress.is_stale(SEARCH, money_matters=False):
+        if found:
+            st.warning(
+                (
+                    "The inputs have changed since the last search, so this layout may no longer be the "
+                    "best. Optimise again."
+                ),
+                icon=":material/history:",
+            )
+        left, right = st.columns([1.5, 1])
+        with left:
+            widgets.chart(maps.farm_map(now), "current map", "The layout now")
+        with right:
+            widgets.chart(
+                wind.energy_rose(now) if now.count else None, "energy rose", "Yearly energy by wind direction"
+            )
+        return
+    before, after = (
+        recall(now.project.replace(layout=layout)) for layout in (job.project.layout, found.layout)
+    )
+    change = {row["Figure"]: row["Difference"] for row in difference_rows(before, after)}
+    ended = "Stopped early, with the best layout so far" if found.stopped else "Done"
+    st.success(widgets.literal(f"{ended}: net energy {change['Net energy']}, NPV {change['NPV']}."))
+    if found.objective not in ("energy", "cost-per-power"):
+        progress.mark_if_stale(SEARCH)
+    if found.layout != now.layout:
+        layouts.use_button("Your layout is no longer this result. Use it", "use result", after)
+    layouts.side_by_side(
+        {"Before": before, "After": after},
+        "before and after",
+        cables=found.objective in ("npv", "irr", "lcoe"),
+    )
+    if found.grid_gain and found.method != "grid":
+        st.markdown(f"**Is the gain real?** {widgets.literal(figures.gain_sentence(found.grid_gain))}")
+    notes = found.search_notes + [
+        f"{name.replace('_', ' ').capitalize()}: {value:,.6g}"
+        for name, value in found.details.items()
+        if value is not None
+    ]
+    st.caption(widgets.bullets(notes))
+
+
+@st.fragment(run_every=1.0)
+def _best_so_far() -> None:
+    job = progress.job(SEARCH)
+    if job and job.progress and job.progress.layout:
+        best = recall(job.project.replace(layout=job.progress.layout))
+        layouts.side_by_side({"Before": recall(job.project), "Best so far": best}, "so far")
+    elif job:
+        widgets.chart(maps.outline_map(job.project), "waiting map")
+
+
+@st.fragment
+def _wakes() -> None:
+    project = session.project()
+    table = conditions_of(project).table
+    left, right = st.columns(2, gap="medium")
+    direction_deg = left.slider(
+        "Wind from (° clockwise from north)",
+        0,
+        359,
+        round(table.prevailing_deg) % 360,
+        key="flow direction",
+        persist_state="session",
+    )
+    speed_ms = right.slider(
+        "Wind speed (m/s)",
+        3.0,
+        25.0,
+        float(min(max(round(table.mean_speed_ms), 3), 25)),
+        0.5,
+        format="%g",
+        key="flow speed",
+        persist_state="session",
+    )
+    widgets.chart(maps.wake_map(project, direction_deg, speed_ms), "wake map")
+
+
+def _one_more() -> None:
+    st.caption(
+        "What one more turbine would add at each spot, after the wakes that it suffers and those that "
+        "it casts. Blank spots break the spacing or the site's limits."
+    )
+    with st.spinner("Trying every spot. The first time, this compiles for up to a minute."):
+        figure = _one_more_map(session.project().replace(frontier=None, scenarios=()))
+    if figure is None:
+        st.info("The site is full: no spot is left at this spacing.")
+    widgets.chart(figure, "one more map")
+
+
+def _edit() -> None:
+    map_editor("layout map")
+    st.caption(
+        "The figures at the top follow every change. "
+        "Optimise continues from this layout, and keeps locked turbines in place."
+    )
+    left, right = st.columns([2, 1], gap="medium")
+    with left:
+        layouts.layout_table("layout")
+    with right:
+        layouts.layout_upload()

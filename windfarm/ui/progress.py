@@ -1,0 +1,120 @@
+"""Starting background jobs from a page, watching them, and taking up what they found."""
+
+from collections.abc import Callable
+from typing import Any
+
+import streamlit as st
+
+from windfarm.core.errors import InputError
+from windfarm.core.values import digest
+from windfarm.project import Project, layout_basis
+from windfarm.ui import session, widgets
+from windfarm.ui.jobs import BOARD, Job
+
+SEARCH, FRONTIER = "search", "frontier"
+_POLL_S = 0.7
+
+
+def job(kind: str) -> Job | None:
+    return BOARD.of(session.current().id).get(kind)
+
+
+def is_busy(kind: str) -> bool:
+    found = job(kind)
+    return bool(found and not found.done)
+
+
+def start(kind: str, label: str, work: Callable[..., Any], brief: bool = False) -> None:
+    """`work(project, stop=…, on_progress=…)` runs in the background, on the project as it is now."""
+    visitor = session.current()
+    project = visitor.project
+    visitor.messages.pop(kind, None)
+    try:
+        BOARD.submit(visitor.id, kind, Job(label, project, lambda **control: work(project, **control), brief))
+    except InputError as error:
+        visitor.messages[kind] = [("error", f"{error} Try again in a few minutes.")]
+
+
+def start_button(kind: str, action: str, label: str, work: Callable[..., Any], **options: Any) -> None:
+    disabled = is_busy(kind) or options.pop("disabled", False)
+    options.pop("disabled", None)
+    st.button(
+        action, key=f"start {kind}", on_click=start, args=(kind, label, work), disabled=disabled, **options
+    )
+
+
+def outcome(kind: str) -> Any:
+    """A finished job's result, or None. Its error, if it has one, is shown here."""
+    found = job(kind)
+    widgets.messages(kind)
+    if found and found.error:
+        st.error(widgets.literal(found.error))
+    return found.result if found and found.done else None
+
+
+def is_stale(kind: str, money_matters: bool = True) -> bool:
+    found = job(kind)
+    return found is not None and _inputs(found.project, money_matters) != _inputs(
+        session.project(), money_matters
+    )
+
+
+def mark_if_stale(kind: str, money_matters: bool = True) -> None:
+    if is_stale(kind, money_matters):
+        st.warning(
+            "Out of date: the inputs have changed since this ran. Run it again.", icon=":material/history:"
+        )
+
+
+def _inputs(project: Project, money_matters: bool) -> str:
+    return digest(layout_basis(project), project.economics if money_matters else None)
+
+
+def collect() -> None:
+    """Put what has finished into the project, unless the project has moved on meanwhile."""
+    for kind, found in BOARD.of(session.current().id).items():
+        if found.done and not found.collected:
+            found.collected = True
+            if found.result is not None and not is_stale(kind, money_matters=False):
+                _adopt(kind, found)
+
+
+def _adopt(kind: str, found: Job) -> None:
+    if kind == FRONTIER:
+        session.change(lambda project: project.replace(frontier=found.result[0]), undoable=not found.brief)
+    elif kind == SEARCH and found.project.layout == session.project().layout:
+        session.change(lambda project: project.replace(layout=found.result.layout))
+
+
+def watch() -> None:
+    """A bar for each unfinished job, on every page."""
+    if any(not each.done or not each.collected for each in BOARD.of(session.current().id).values()):
+        _bars()
+
+
+@st.fragment(run_every=_POLL_S)
+def _bars() -> None:
+    jobs = BOARD.of(session.current().id)
+    if any(each.done and not each.collected for each in jobs.values()):
+        st.rerun()
+    for kind, each in jobs.items():
+        if not each.done and not each.brief:
+            with st.container(horizontal=True, vertical_alignment="center", border=True):
+                st.progress(each.progress.fraction if each.progress else 0.0, status(each))
+                st.button(
+                    "Stop",
+                    key=f"stop {kind}",
+                    on_click=BOARD.end,
+                    args=(each,),
+                    disabled=each.stop.is_set(),
+                    icon=":material/stop:",
+                    help="A layout search keeps the best that it has found.",
+                )
+
+
+def status(each: Job) -> str:
+    if place := BOARD.place_in_queue(each):
+        return f"{each.label}: waiting for a free slot, number {place} in the queue"
+    if each.state == "preparing":
+        return f"{each.label}: compiling the search. This happens once, and takes up to a minute"
+    return f"{each.label}: stopping" if each.stop.is_set() else f"{each.label}…"

@@ -1,0 +1,140 @@
+"""One visitor's project: the only source of truth, with undo and autosave."""
+
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import streamlit as st
+
+from windfarm.autosave import StoreError, default_store, new_id
+from windfarm.core import limits
+from windfarm.core.errors import InputError
+from windfarm.evaluation import Evaluation, recall
+from windfarm.examples import example
+from windfarm.inputs import Imported
+from windfarm.project import Project
+
+_UNDO_STEPS = 40
+Change = Callable[[Project], Project | Imported]
+
+
+@dataclass
+class Session:
+    """`messages` are (kind, text) by the key of the widget that they belong under.
+
+    `drafts` is pages' scratch.
+    """
+
+    id: str
+    project: Project
+    revision: int | None = None
+    unsaved_because: str = ""
+    history: deque[Project] = field(default_factory=lambda: deque(maxlen=_UNDO_STEPS))
+    messages: dict[str, list[tuple[str, str]]] = field(default_factory=dict)
+    drafts: dict[str, Any] = field(default_factory=dict)
+
+
+def current() -> Session:
+    if "session" not in st.session_state:
+        st.session_state.session = _open(st.query_params.get("id"))
+    session: Session = st.session_state.session
+    return session
+
+
+def project() -> Project:
+    return current().project
+
+
+def result() -> Evaluation:
+    return recall(project())
+
+
+def _open(project_id: str | None) -> Session:
+    """An id that we do not know is never adopted: whoever made up the link could read what came after."""
+    notice = (
+        f"No project is saved under that link. Links last {limits.AUTOSAVE_DAYS} days from their last use."
+    )
+    try:
+        if project_id and (found := default_store().load(project_id)):
+            recall(found[0])
+            return Session(project_id, *found)
+    except (StoreError, InputError) as error:
+        notice = f"The project under that link could not be opened, and is left as it is: {error}"
+    session = Session(new_id(), example("demo"))
+    if project_id:
+        session.messages["page"] = [("warning", f"{notice} This is the demo.")]
+    _save(session)
+    return session
+
+
+def _save(session: Session) -> None:
+    try:
+        session.revision, session.unsaved_because = default_store().save(session.id, session.project), ""
+    except StoreError as error:
+        session.unsaved_because = str(error)
+
+
+def synchronise() -> None:
+    """Keep the id in the address, and take up what another tab with the same link has changed."""
+    session = current()
+    if st.query_params.get("id") != session.id:
+        st.query_params["id"] = session.id
+    _catch_up(session)
+
+
+def _catch_up(session: Session) -> None:
+    try:
+        store = default_store()
+        if store.revision(session.id) not in (None, session.revision) and (found := store.load(session.id)):
+            session.history.append(session.project)
+            session.project, session.revision = found
+    except (StoreError, InputError) as error:
+        session.unsaved_because = str(error)
+
+
+def change(make: Change, key: str = "page", undoable: bool = True) -> None:
+    """Apply a change if the result can be evaluated. Otherwise say why under `key`, and keep the project."""
+    session = current()
+    _catch_up(session)
+    if undoable:
+        session.messages.clear()
+    try:
+        made = make(session.project)
+        changed, notes = made if isinstance(made, Imported) else (made, [])
+        recall(changed)
+    except InputError as error:
+        session.messages[key] = [("error", f"{error} Your project is unchanged.")]
+        return
+    if notes:
+        session.messages[key] = [("info", note) for note in notes]
+    if changed != session.project:
+        if undoable:
+            session.history.append(session.project)
+        session.project = changed
+        _save(session)
+
+
+def undo() -> None:
+    session = current()
+    if session.history:
+        session.project = session.history.pop()
+        session.messages.clear()
+        _save(session)
+
+
+def open_project(other: Project) -> Project:
+    """Another project in place of this one. Scenarios are kept, so that the two can be compared."""
+    kept = [
+        scenario
+        for scenario in project().scenarios
+        if all(scenario.name != own.name for own in other.scenarios)
+    ]
+    return other.replace(scenarios=(*other.scenarios, *kept)[: limits.SCENARIOS])
+
+
+def with_field(value: Any, path: str, new: Any) -> Any:
+    """A copy with one nested field changed, as in `site.boundary.width_m`. `turbine` is the main type."""
+    name, _, rest = path.partition(".")
+    inner = with_field(getattr(value, name), rest, new) if rest else new
+    return value.with_turbine(inner) if name == "turbine" else value.replace(**{name: inner})

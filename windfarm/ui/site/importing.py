@@ -1,0 +1,83 @@
+"""A boundary and exclusions from GIS files, with the user's say on what each shape is."""
+
+from dataclasses import replace
+from typing import Any
+
+import streamlit as st
+
+from windfarm import inputs
+from windfarm.formats.boundaries import ROLES, Survey, parse_survey
+from windfarm.formats.files import File
+from windfarm.project import Project
+from windfarm.ui import layouts, session, widgets
+
+_KEY = "boundary file"
+
+
+def render() -> None:
+    left, right = st.columns([1, 2], gap="medium")
+    with left:
+        crs = layouts.crs_box("boundary crs")
+        widgets.upload(
+            "Upload a boundary",
+            _KEY,
+            lambda files: _receive(files, crs),
+            several=True,
+            help="GeoJSON, KML, KMZ, a shapefile (zipped, or all its files) or a CSV of corners.",
+        )
+        st.caption(
+            "A new boundary replaces the site, and clears its layout, exclusions and neighbours. "
+            "Undo brings them back."
+        )
+    with right:
+        survey: Survey | None = session.current().drafts.get("survey")
+        if survey:
+            _roles(survey)
+
+
+def _receive(files: list[File], crs: str | None) -> None:
+    drafts = session.current().drafts
+
+    def replace_site(project: Project) -> inputs.Imported:
+        drafts["survey"] = None
+        survey = drafts["survey"] = parse_survey(files, crs)
+        return inputs.Imported(_with_count(inputs.with_survey(project, survey), project), list(survey.notes))
+
+    session.change(replace_site, _KEY)
+
+
+def _with_count(new: Project, old: Project) -> Project:
+    """The layout goes with the old site, but its size is still the likeliest one to ask for."""
+    counts = (len(old.layout),) * 2 if len(old.layout) else old.goal.counts
+    return new.replace(goal=new.goal.replace(counts=counts))
+
+
+def _roles(survey: Survey) -> None:
+    st.markdown("**What is each shape?** These are our guesses.")
+    rows = [
+        {"name": a.name, "size": a.geometry.area / 1e6, "role": a.role, "buffer_m": a.buffer_m}
+        for a in survey.areas
+    ]
+    config = st.column_config
+    columns = {
+        "name": config.TextColumn("Shape", disabled=True),
+        "size": config.NumberColumn("Area (km²)", disabled=True, format="%.3f"),
+        "role": config.SelectboxColumn("Use as", options=ROLES, required=True),
+        "buffer_m": config.NumberColumn("Keep away (m)", min_value=0, help="For exclusions."),
+    }
+
+    def apply(project: Project, edited: list[dict[str, Any]]) -> Project:
+        areas = tuple(
+            replace(area, role=row["role"], buffer_m=row["buffer_m"] or 0.0)
+            for area, row in zip(survey.areas, edited, strict=True)
+        )
+        chosen = replace(survey, areas=areas)
+        changed = _with_count(inputs.with_survey(project, chosen), project)
+        session.current().drafts["survey"] = chosen
+        if changed.site.crs == project.site.crs and changed.site.boundary.geometry.intersects(
+            project.site.boundary.geometry
+        ):
+            return project.replace(site=changed.site)  # the same place, so its turbines stay
+        return changed
+
+    widgets.table_form("roles", rows, columns, apply, grow=False)

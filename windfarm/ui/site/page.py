@@ -1,0 +1,184 @@
+"""Where the farm may stand."""
+
+import math
+from typing import Any
+
+import shapely
+import streamlit as st
+
+from windfarm import figures
+from windfarm.core.errors import InputError
+from windfarm.edits import enclosed
+from windfarm.inspection import crs_words
+from windfarm.project import Project
+from windfarm.site import Circle, Rectangle, Shape, rings_of
+from windfarm.ui import session, widgets
+from windfarm.ui.editor.component import map_editor
+from windfarm.ui.site import importing, surroundings
+
+_SHAPES = {Rectangle: "Rectangle", Circle: "Circle", Shape: "Polygon"}
+_GROUNDS = {
+    0.0002: "Open sea",
+    0.005: "Sand, snow or mud flats",
+    0.03: "Open farmland",
+    0.1: "Farmland with hedges",
+    0.3: "Many trees and buildings",
+    0.8: "Forest or suburbs",
+}
+_MOST_TYPED_CORNERS = 200
+
+
+def render() -> None:
+    result = session.result()
+    if result.count:
+        demo = (
+            " This is a demo: replace the site, the wind and the turbine with your own, page by page."
+            if result.project.wind.name.startswith("Demo year")
+            else ""
+        )
+        st.markdown(widgets.literal(figures.verdict(result) + demo))
+    with st.container(key="stack site"):
+        controls, drawing = st.columns([1, 2.3], gap="medium")
+        with controls:
+            _outline()
+            _rules()
+        with drawing:
+            map_editor("site map")
+    views = {
+        "Import from GIS": importing.render,
+        "Exclusions": surroundings.exclusions,
+        "Neighbours": surroundings.neighbours,
+        "Noise": surroundings.noise,
+    }
+    widgets.tabs("site tab", views)
+
+
+def _reshaped(project: Project, name: str | None) -> Project:
+    """The new shape covers about what the old one did."""
+    site = project.site
+    west, south, east, north = site.boundary.geometry.bounds
+    boundary: Rectangle | Circle | Shape = site.boundary
+    if name == "Rectangle":
+        boundary = Rectangle(float(round(east - west)), float(round(north - south)), west, south)
+    elif name == "Circle":
+        boundary = Circle(
+            float(math.ceil(shapely.minimum_bounding_radius(site.boundary.geometry))),
+            (west + east) / 2,
+            (south + north) / 2,
+        )
+    elif name == "Polygon" and isinstance(boundary, Circle):
+        boundary = Shape.of(
+            shapely.set_precision(shapely.Point(site.centre_m).buffer(boundary.radius_m, quad_segs=4), 1)
+        )
+    elif name == "Polygon":
+        boundary = Shape.of(boundary.geometry)
+    return project.replace(site=site.replace(boundary=boundary))
+
+
+def _outline() -> None:
+    site = session.project().site
+    widgets.bound(
+        st.segmented_control,
+        "Shape of the site",
+        "shape",
+        _SHAPES[type(site.boundary)],
+        _reshaped,
+        options=list(_SHAPES.values()),
+        required=True,
+    )
+    if isinstance(site.boundary, Rectangle):
+        with st.container(horizontal=True):
+            widgets.number("West to east (m)", "site.boundary.width_m", 100.0)
+            widgets.number("South to north (m)", "site.boundary.height_m", 100.0)
+    elif isinstance(site.boundary, Circle):
+        widgets.number("Radius (m)", "site.boundary.radius_m", 100.0)
+    else:
+        _corners(site.boundary)
+    place = f" Coordinates: {crs_words(site.crs)}." if site.crs else ""
+    st.caption(widgets.literal(f"{site.area_km2:,.2f} km² can be built on.{place}"))
+
+
+def _corners(boundary: Shape) -> None:
+    rings = rings_of(boundary.geometry)
+    if len(rings) > 1 or len(rings[0]) > _MOST_TYPED_CORNERS:
+        st.caption("To change this outline, draw it on the map or import another below.")
+        return
+
+    def apply(project: Project, rows: list[dict[str, Any]]) -> Project:
+        if any(None in row.values() for row in rows):
+            raise InputError("Every corner needs both coordinates.")
+        return project.replace(
+            site=project.site.replace(boundary=Shape.of(enclosed([(row["x"], row["y"]) for row in rows])))
+        )
+
+    with st.expander("Type the corners"):
+        columns = {
+            "x": st.column_config.NumberColumn("East (m)"),
+            "y": st.column_config.NumberColumn("North (m)"),
+        }
+        widgets.table_form(
+            "corners", [{"x": x_m, "y": y_m} for x_m, y_m in rings[0][:-1].tolist()], columns, apply
+        )
+
+
+def _rules() -> None:
+    project = session.project()
+    site = project.site
+    grounds = {
+        roughness_m: f"{name} ({roughness_m:g} m)"
+        for roughness_m, name in ({site.roughness_m: "Your own"} | _GROUNDS).items()
+    }
+    widgets.bound(
+        st.selectbox,
+        "Ground (roughness length)",
+        "ground",
+        site.roughness_m,
+        lambda old, roughness_m: session.with_field(old, "site.roughness_m", roughness_m),
+        options=sorted(grounds),
+        format_func=grounds.get,
+        help="Rougher ground slows the wind near it, and mixes wakes away sooner.",
+    )
+    spacing_m = site.spacing_diameters * project.turbine.diameter_m
+    widgets.number(
+        "Least spacing (rotor diameters)",
+        "site.spacing_diameters",
+        0.5,
+        help=f"No two turbines may stand closer. It is now {spacing_m:,.0f} m.",
+    )
+    widgets.number(
+        "Setback from the boundary (m)",
+        "site.setback_m",
+        25.0,
+        help="Measured to the tower. To keep the blades inside, use at least half the rotor diameter.",
+    )
+    with st.expander("Expert settings"):
+        widgets.number(
+            "Spacing along the prevailing wind (diameters)",
+            "site.downwind_spacing_diameters",
+            0.5,
+            blank="the same",
+            help="Makes the room round each turbine an ellipse.",
+        )
+        widgets.number(
+            "Grid cell size (m)",
+            "site.cell_m",
+            50.0,
+            blank="no grid",
+            help="With a size, searches use only the centres of square cells, as the papers do.",
+        )
+        widgets.number("Roughness length (m)", "site.roughness_m", 0.01)
+        widgets.bound(
+            st.text_input,
+            "Coordinate system of these metres",
+            "site crs",
+            site.crs or "",
+            lambda old, crs: session.with_field(old, "site.crs", crs.strip() or None),
+            placeholder="such as EPSG:32632",
+            help="It ties the site to the Earth without moving anything, for latitudes, KML and a base map.",
+        )
+        if site.substation_m:
+            widgets.button(
+                "Put the substation back in the middle",
+                "centre substation",
+                lambda old: session.with_field(old, "site.substation_m", None),
+            )

@@ -1,0 +1,146 @@
+"""What is in the way, and who lives and builds nearby."""
+
+from typing import Any
+
+import streamlit as st
+
+from windfarm import figures, inputs
+from windfarm.core.errors import InputError
+from windfarm.plots import maps
+from windfarm.project import Project, rules_of
+from windfarm.site import Dwelling
+from windfarm.turbine_catalogue import catalogue
+from windfarm.ui import layouts, session, widgets
+
+_config = st.column_config
+
+
+def exclusions() -> None:
+    site = session.project().site
+    left, right = st.columns([1, 2], gap="medium")
+    with left:
+        crs = layouts.crs_box("exclusions crs")
+        widgets.upload(
+            "Add exclusions from a file",
+            "exclusions file",
+            lambda files: session.change(
+                lambda project: inputs.import_exclusions(project, files, crs=crs), "exclusions file"
+            ),
+            several=True,
+            help=(
+                "Points, lines or areas. Points that are named as houses or dwellings get a "
+                "noise limit instead."
+            ),
+        )
+    with right:
+        if not site.exclusions:
+            st.caption("No exclusions yet. Draw one on the map, or upload roads, houses or protected areas.")
+            return
+        rows = [
+            {
+                "name": e.name,
+                "kind": e.shape.geometry.geom_type.removeprefix("Multi"),
+                "buffer_m": e.buffer_m,
+                "keep": True,
+            }
+            for e in site.exclusions
+        ]
+        columns = {
+            "name": _config.TextColumn("Name"),
+            "kind": _config.TextColumn("Kind", disabled=True),
+            "buffer_m": _config.NumberColumn("Keep away (m)", min_value=0),
+            "keep": _config.CheckboxColumn("Keep", help="Untick to delete it."),
+        }
+
+        def apply(project: Project, edited: list[dict[str, Any]]) -> Project:
+            pairs = zip(site.exclusions, edited, strict=True)
+            kept = tuple(
+                each.replace(name=row["name"] or "", buffer_m=row["buffer_m"] or 0.0)
+                for each, row in pairs
+                if row["keep"]
+            )
+            return project.replace(site=project.site.replace(exclusions=kept))
+
+        widgets.table_form("exclusions", rows, columns, apply, grow=False)
+
+
+def neighbours() -> None:
+    result = session.result()
+    left, right = st.columns([1, 2], gap="medium")
+    with left:
+        st.caption("Other people's turbines cast wakes on yours, and earn you nothing.")
+        types = {turbine.name: turbine for turbine in catalogue()}
+        name = st.selectbox(
+            "Their turbine",
+            list(types),
+            index=None,
+            placeholder="as the file says, or else like yours",
+            key="neighbour type",
+            persist_state="session",
+        )
+        crs = layouts.crs_box("neighbours crs")
+        widgets.upload(
+            "Upload their positions",
+            "neighbours file",
+            lambda files: session.change(
+                lambda project: inputs.import_neighbours(
+                    project, files[0], turbine=types.get(name or ""), crs=crs
+                ),
+                "neighbours file",
+            ),
+        )
+    with right:
+        if len(result.project.neighbours):
+            st.markdown(
+                f"Your farm's wakes cost the neighbours **{figures.energy(result.neighbours_loss_mwh)} "
+                "a year**, before their other losses."
+            )
+        layouts.layout_table("neighbours")
+
+
+def noise() -> None:
+    project = session.project()
+    st.caption(
+        "A screening estimate by the simple A-weighted method of ISO 9613-2, with every turbine upwind "
+        "and at full sound. The default search keeps these limits. A permit needs a proper study."
+    )
+    with st.container(key="stack noise"):
+        left, right = st.columns([1, 1.2], gap="medium")
+        with left:
+            widgets.number(
+                "Sound power of the turbine (dB(A))",
+                "turbine.sound_power_dba",
+                0.5,
+                help="The catalogue's values are rough defaults. Take yours from the data sheet.",
+            )
+            levels_dba = rules_of(project).noise_dba(project.layout).clip(0).tolist()
+            rows = [
+                {"name": d.name, "x_m": d.x_m, "y_m": d.y_m, "limit": d.limit_dba, "level": level}
+                for d, level in zip(project.site.dwellings, levels_dba, strict=True)
+            ]
+            columns = {
+                "name": _config.TextColumn("Dwelling"),
+                "x_m": _config.NumberColumn("East (m)"),
+                "y_m": _config.NumberColumn("North (m)"),
+                "limit": _config.NumberColumn("Limit (dB(A))"),
+                "level": _config.NumberColumn("Level (dB(A))", disabled=True, format="%.1f"),
+            }
+            widgets.table_form("dwellings", rows, columns, _with_dwellings)
+        with right:
+            if len(project.layout) or len(project.neighbours):
+                widgets.chart(maps.noise_map(project, 460), "noise map")
+
+
+def _with_dwellings(project: Project, rows: list[dict[str, Any]]) -> Project:
+    if any(row["x_m"] is None or row["y_m"] is None for row in rows):
+        raise InputError("Every dwelling needs both coordinates.")
+    dwellings = (
+        Dwelling(
+            row["name"] or f"Dwelling {n}",
+            row["x_m"],
+            row["y_m"],
+            45.0 if row["limit"] is None else row["limit"],
+        )
+        for n, row in enumerate(rows, 1)
+    )
+    return project.replace(site=project.site.replace(dwellings=tuple(dwellings)))

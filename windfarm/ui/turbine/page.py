@@ -1,0 +1,179 @@
+"""Which machine, and on what tower."""
+
+import math
+
+import streamlit as st
+
+from windfarm.decisions.comparisons import Yield, lone_yields
+from windfarm.formats.files import File, blaming
+from windfarm.formats.turbines import POWER_UNITS_KW, Curve, parse_curve, to_turbine
+from windfarm.inspection import summarise_curve
+from windfarm.plots import turbines as plots
+from windfarm.project import Project, conditions_of
+from windfarm.turbine import Turbine
+from windfarm.turbine_catalogue import catalogue
+from windfarm.ui import session, widgets
+
+_KEY = "curve file"
+_COMPARED = 10
+
+
+def render() -> None:
+    project = session.project()
+    with st.container(key="stack turbine"):
+        left, right = st.columns([1, 2.2], gap="medium")
+        with left:
+            _choose(project.turbine)
+        with right:
+            power, thrust = st.columns(2)
+            with power:
+                widgets.chart(
+                    plots.power_curve(project.turbine, conditions_of(project).turbines[0]),
+                    "power",
+                    "Power curve",
+                )
+            with thrust:
+                widgets.chart(plots.thrust_curve(project.turbine), "thrust", "Thrust curve")
+            st.caption("Thrust is how hard the rotor brakes the wind, which sets the depth of its wake.")
+            st.caption(
+                widgets.literal(
+                    " ".join([f"Source: {project.turbine.source or 'not stated'}.", *project.turbine.notes])
+                )
+            )
+    widgets.tabs(
+        "turbine tab",
+        {"Yield on this wind": _comparison, "Whole catalogue": _catalogue, "Upload a curve": _upload},
+    )
+
+
+def _choose(turbine: Turbine) -> None:
+    machines = {each.name: each for each in (*catalogue(), turbine)}
+    widgets.bound(
+        st.selectbox,
+        "Turbine (type to search)",
+        "turbine",
+        turbine.name,
+        lambda project, name: project.with_turbine(machines[name]),
+        options=list(machines),
+        format_func=lambda name: f"{name} · {machines[name].diameter_m:g} m rotor",
+    )
+    widgets.number(
+        "Hub height (m)",
+        "turbine.hub_height_m",
+        5.0,
+        help="The height of the rotor's centre. A taller tower finds more wind, and costs more.",
+    )
+    widgets.pairs(
+        {
+            "Rated power": f"{turbine.rated_kw:,.0f} kW",
+            "Rotor diameter": f"{turbine.diameter_m:g} m",
+            "Blade tip height": f"{turbine.hub_height_m + turbine.diameter_m / 2:g} m",
+            "Standard tower": f"{turbine.standard_hub_height_m:g} m",
+        }
+    )
+    with st.expander("Expert settings"):
+        widgets.number(
+            "Price against the project's price per kW (%)",
+            "turbine.price_factor",
+            5.0,
+            scale=100,
+            help="A large rotor on a small generator costs more per kW.",
+        )
+        st.caption("To mix types or hub heights in one farm, use the table under Optimization, Edit by hand.")
+
+
+def _yields() -> list[Yield]:
+    project = session.project()
+    # The papers' idealised machines would top any comparison.
+    found = lone_yields(
+        project.wind, project.site.roughness_m, tuple(each for each in catalogue() if not each.cubic)
+    )
+    own = lone_yields(project.wind, project.site.roughness_m, (project.turbine,))
+    return own + [each for each in found if each.turbine != project.turbine]
+
+
+def _comparison() -> None:
+    turbine = session.project().turbine
+    similar = sorted(_yields(), key=lambda each: abs(math.log(each.turbine.rated_kw / turbine.rated_kw)))[
+        :_COMPARED
+    ]
+    widgets.chart(
+        plots.yields(similar, turbine),
+        "yields",
+        "One turbine alone on your wind: yours, in orange, and those nearest in size",
+    )
+    st.caption("Yield is not profit. Economics, Turbines and towers, compares whole farms by their money.")
+
+
+def _catalogue() -> None:
+    project = session.project()
+    rows = [
+        {
+            "Turbine": each.turbine.name,
+            "Rated (kW)": round(each.turbine.rated_kw),
+            "Rotor (m)": each.turbine.diameter_m,
+            "Hub (m)": each.turbine.hub_height_m,
+            "Wind at hub (m/s)": round(each.hub_speed_ms, 2),
+            "Gross (MWh/yr)": round(each.gross_mwh),
+            "Capacity factor (%)": round(100 * each.capacity_factor, 1),
+            "Source": each.turbine.source,
+        }
+        for each in lone_yields(project.wind, project.site.roughness_m, catalogue())
+    ]
+    st.dataframe(rows, hide_index=True, height=460)
+
+
+def _upload() -> None:
+    left, right = st.columns(2, gap="medium")
+    with left:
+        widgets.upload(
+            "Upload a power curve",
+            _KEY,
+            _receive,
+            help=(
+                "WAsP .wtg, .pow, or a table of wind speed, power (W, kW or MW) and, if you have "
+                "it, thrust coefficient."
+            ),
+        )
+    curve: Curve | None = session.current().drafts.get(_KEY)
+    if curve is None:
+        return
+    with right:
+        widgets.pairs(summarise_curve(curve.settled()).lines)
+        with st.form("curve sizes", border=False):
+            st.number_input(
+                "Rotor diameter (m)",
+                value=curve.diameter_m,
+                key="curve diameter",
+                placeholder="required",
+                format="%.10g",
+            )
+            st.selectbox(
+                "Unit of power",
+                list(POWER_UNITS_KW),
+                index=None,
+                key="curve unit",
+                placeholder=curve.power_unit or "by the rotor's size",
+            )
+            st.form_submit_button(
+                "Use this turbine",
+                on_click=lambda: session.change(lambda project: _use(project, curve), _KEY),
+            )
+
+
+def _use(project: Project, curve: Curve) -> Project:
+    return project.with_turbine(
+        to_turbine(curve.settled(st.session_state["curve diameter"], st.session_state["curve unit"]))
+    )
+
+
+def _receive(files: list[File]) -> None:
+    def read(project: Project) -> Project:
+        drafts = session.current().drafts
+        drafts[_KEY] = None
+        st.session_state.pop("curve diameter", None)
+        curve = drafts[_KEY] = parse_curve(files[0])
+        with blaming(files[0].name):
+            return project.with_turbine(to_turbine(curve.settled()))
+
+    session.change(read, _KEY)
