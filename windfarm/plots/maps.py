@@ -252,27 +252,7 @@ def wake_map(project: Project, direction_deg: float, speed_ms: float, height: in
         zmax=speed_ms,
         zsmooth="fast",
     )
-    angle = np.radians(direction_deg + project.site.true_north_deg)
-    arrow = {
-        "xref": "x domain",
-        "yref": "y domain",
-        "x": 0.07,
-        "y": 0.9,
-        "ax": 34 * np.sin(angle),
-        "ay": -34 * np.cos(angle),
-        "text": "",
-        "arrowhead": 2,
-        "arrowwidth": 2.5,
-        "arrowcolor": RED,
-        "xshift": -17 * np.sin(angle),
-        "yshift": -17 * np.cos(angle),
-    }
-    return _map(
-        [field, *_ground(project, filled=False), _plain_turbines(project.layout)],
-        bounds,
-        height,
-        annotations=[arrow],
-    )
+    return _map([field, *_ground(project, filled=False), _plain_turbines(project.layout)], bounds, height)
 
 
 def one_more_map(project: Project, height: int = 520) -> go.Figure | None:

@@ -50,6 +50,8 @@ def figure(
         "legend": {"orientation": "h", "x": 0, "y": 1.0, "yanchor": "bottom"},
         "hovermode": "closest",
     }
+    if any(trace.get("orientation") == "h" for trace in traces):
+        layout["yaxis"] = {"showgrid": False}
     for name, title in (("xaxis", x_title), ("yaxis", y_title)):
         axis = {
             "title": {"text": title, "standoff": 14},
@@ -79,7 +81,14 @@ def bars(x: Any, y: Any, name: str = "", colour: Any = BLUE, **more: Any) -> dic
 
 
 def colour_bar(title: str, **more: Any) -> dict[str, Any]:
-    return {"title": {"text": title, "side": "right"}, "thickness": 12, "outlinewidth": 0, "len": 0.9} | more
+    return {
+        "title": {"text": title, "side": "right"},
+        "thickness": 12,
+        "outlinewidth": 0,
+        "len": 0.9,
+        "exponentformat": "none",
+        "separatethousands": True,
+    } | more
 
 
 def rule(axis: str, at: float, colour: str = GREY) -> dict[str, Any]:

@@ -71,11 +71,15 @@ class Problem:
         """The layout whose movable turbines stand at these places, measured from the site's middle."""
         template = self.template(len(movable_m) + len(self.locked))
         points_m = template.points_m
-        points_m[~template.locked] = np.round(movable_m + self.project.site.centre_m, DECIMALS) + 0.0
+        # Turbines that are alike are numbered from west to east.
+        variants = self.conditions.fleet(template).variant_of[~template.locked]
+        slots = np.flatnonzero(~template.locked)[np.argsort(variants, kind="stable")]
+        ordered_m = movable_m[np.lexsort((movable_m[:, 1], movable_m[:, 0], variants))]
+        points_m[slots] = np.round(ordered_m + self.project.site.centre_m, DECIMALS) + 0.0
         return template.replace(x_m=points_m[:, 0], y_m=points_m[:, 1])
 
     def places_of(self, layout: Layout) -> Floats:
-        """The inverse of `layout_at`."""
+        """Where a layout's movable turbines stand, measured from the site's middle."""
         return layout.points_m[~layout.locked] - self.project.site.centre_m
 
     def is_placed_legally(self, layout: Layout) -> bool:

@@ -226,7 +226,7 @@ def _best_so_far() -> None:
 def _wakes() -> None:
     project = session.project()
     table = conditions_of(project).table
-    left, right = st.columns(2, gap="medium")
+    left, right = st.columns([1, 2.6], gap="medium")
     direction_deg = left.slider(
         "Wind from (° clockwise from north)",
         0,
@@ -235,7 +235,7 @@ def _wakes() -> None:
         key="flow direction",
         persist_state="session",
     )
-    speed_ms = right.slider(
+    speed_ms = left.slider(
         "Wind speed (m/s)",
         3.0,
         25.0,
@@ -245,19 +245,26 @@ def _wakes() -> None:
         key="flow speed",
         persist_state="session",
     )
-    widgets.chart(maps.wake_map(project, direction_deg, speed_ms), "wake map")
+    left.caption(
+        "Behind each turbine the wind is slower. "
+        "A good layout keeps turbines out of the dark streaks in the winds that blow most."
+    )
+    with right:
+        widgets.chart(maps.wake_map(project, direction_deg, speed_ms), "wake map")
 
 
 def _one_more() -> None:
-    st.caption(
+    left, right = st.columns([1, 2.6], gap="medium")
+    left.caption(
         "What one more turbine would add at each spot, after the wakes that it suffers and those that "
         "it casts. Blank spots break the spacing or the site's limits."
     )
     with st.spinner("Trying every spot. The first time, this compiles for up to a minute."):
         figure = _one_more_map(session.project().replace(frontier=None, scenarios=()))
     if figure is None:
-        st.info("The site is full: no spot is left at this spacing.")
-    widgets.chart(figure, "one more map")
+        right.info("The site is full: no spot is left at this spacing.")
+    with right:
+        widgets.chart(figure, "one more map")
 
 
 def _edit() -> None:
