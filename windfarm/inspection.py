@@ -8,23 +8,15 @@ import numpy as np
 import shapely
 
 from windfarm import geo
-from windfarm.core import limits
-from windfarm.core.errors import InputError
-from windfarm.formats import gis, names
 from windfarm.formats.boundaries import Survey
-from windfarm.formats.files import File, decode, is_xml, unpack
+from windfarm.formats.kinds import guess_kind as guess_kind
 from windfarm.formats.layouts import Positions
-from windfarm.formats.points import column_named, has_positions, read_points
-from windfarm.formats.roses import read_wasp
-from windfarm.formats.sensors import WindOptions, meanings_of
-from windfarm.formats.table import Table, read_tables
-from windfarm.formats.turbines import Curve, power_column, read_pow
+from windfarm.formats.turbines import Curve
 from windfarm.wind.resource import Measured, Wind, measure, source_mean_ms, wind_warnings
-from windfarm.wind.series import DIRECTION, SPEED, WindSeries, sector_of
+from windfarm.wind.series import WindSeries, sector_of
 from windfarm.wind.table import WindTable, refine
 
 KINDS = ("wind", "turbine", "layout", "boundary")
-_SNIFFED_BYTES = 200_000
 
 
 @dataclass(frozen=True)
@@ -179,70 +171,3 @@ def crs_words(crs: str | None) -> str:
         longitude, latitude = geo.transform(np.zeros((1, 2)), crs, geo.LONGITUDE_LATITUDE)[0]
         return f"metres east and north of latitude {latitude:.4f}°, longitude {longitude:.4f}°"
     return str(geo.parse_crs(crs).name)
-
-
-def guess_kind(files: list[File]) -> str:
-    """What a file is, from its contents. Wind is the default, and its reader says what is wrong."""
-    members = unpack(files)
-    file = members[0]
-    if is_xml(file) and b"performancetable" in file.data.lower().replace(b"\0", b""):
-        return "turbine"
-    try:
-        if gis.is_gis(members):
-            return (
-                "boundary"
-                if any(f.geometry.length for f in gis.read_features(members, None)[0])
-                else "layout"
-            )
-    except InputError:
-        return "turbine" if file.suffix == ".wtg" else "boundary"
-    try:
-        if not file.is_workbook:
-            file = File(file.name, file.data[:_SNIFFED_BYTES])
-            if file.suffix == ".pow" or read_pow(decode(file.data), ""):
-                return "turbine"
-            if read_wasp(decode(file.data), file.suffix, WindOptions()):
-                return "wind"
-        return next(
-            (kind for table in read_tables(file) if (kind := _kind_of_table(table, file.stem))), "wind"
-        )
-    except InputError:
-        return "wind"
-
-
-def _kind_of_table(table: Table, stem: str) -> str | None:
-    quantities = {meaning.quantity for meaning in meanings_of(table).values()}
-    numeric = [table.numbers(c) for c in range(min(len(table.names), 4)) if table.is_numeric(c)]
-    if DIRECTION in quantities and SPEED in quantities:
-        return "wind"
-    placed = has_positions(table) and not any(
-        names.has("time|date|year|timestamp", names.words(table.names[c])) for c in (0, 1)[: len(table.names)]
-    )
-    if table.has_header and not placed:
-        return "turbine" if power_column(table) is not None and len(table) <= 1000 else None
-    if not table.has_header:
-        if len(numeric) < 2 or len(numeric) < min(len(table.names), 4) - 1 or ":" in "".join(table.sample(0)):
-            return None
-        first, second = (column[np.isfinite(column)] for column in numeric[:2])
-        if (
-            (np.diff(first) > 0).all()
-            and 12 <= first[-1] <= 50
-            and len(first) > 4
-            and np.mean(np.diff(second) >= 0) > 0.8
-            and np.max(numeric[-1]) <= max(second.max(), 3)
-        ):
-            return "turbine"
-        if len(table.names) > 4 or (
-            first.max() < 90 and np.ptp(second) > 5 and np.quantile(numeric[-1], 0.9) <= 360
-        ):
-            return None
-    try:
-        points = read_points(table, limits.VERTICES, "rows")
-    except InputError:
-        return "layout"
-    corners = points.degrees if points.metres is None else points.metres
-    closed = corners is not None and len(corners) > 3 and (corners[0] == corners[-1]).all()
-    named = column_named(table, r"polygon\w*|vertex|corner") is not None or names.has(
-        "boundary|site|outline|lease", names.words(stem)
-    )
-    return "boundary" if closed or (named and column_named(table, "turbine|wtg") is None) else "layout"

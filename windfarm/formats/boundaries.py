@@ -10,6 +10,7 @@ from shapely.geometry.base import BaseGeometry
 from windfarm import geo
 from windfarm.core import limits
 from windfarm.core.errors import InputError, check_choice, counted
+from windfarm.core.values import Floats
 from windfarm.formats import gis
 from windfarm.formats.cells import plain
 from windfarm.formats.files import File, blaming, unpack
@@ -133,11 +134,21 @@ def _from_table(
     }
     features = []
     for (label, role), rows in groups.items():
-        corners = corners_m[rows]
-        shape = gis.polygon([corners]) if len(rows) > 2 else shapely.MultiPoint(corners).convex_hull
         properties = {"role": role} | {key: cells[rows[0]] for key, cells in extras.items() if cells}
-        features.append(gis.Feature(label, shape, properties))
+        for corners in _rings(corners_m[rows]):
+            shape = gis.polygon([corners]) if len(corners) > 2 else shapely.MultiPoint(corners).convex_hull
+            features.append(gis.Feature(label, shape, properties))
+    limits.check_limit("features", len(features), limits.FEATURES)
     return features, crs
+
+
+def _rings(corners_m: Floats) -> list[Floats]:
+    """An outline that returns to its first corner is complete, and any rows after it begin another."""
+    starts, corners = [0], corners_m.tolist()
+    for row in range(len(corners) - 3):
+        if row >= starts[-1] + 3 and corners[row] == corners[starts[-1]]:
+            starts.append(row + 1)
+    return np.split(corners_m, starts[1:])
 
 
 def _repaired(features: list[gis.Feature], notes: list[str]) -> list[gis.Feature]:

@@ -26,12 +26,12 @@ _CLOCK = (
     r"\s*(?:z|utc|gmt)?\s*(?:[+-]\d{1,2}(?::?\d\d)?)?)(?P<after>.*)$"
 )
 _PARTS = {
-    "year": "y|yy|yyyy|yr|year|jahr|jjjj|ano|anio|annee|an|aaaa",
+    "year": "y|yy|yyyy|yr|year|jahr|jjjj|ano|anio|annee|an|aaaa|.* in yyyy",
     "month": "mm|mo|mon|month|monat|mes|mois",
     "day": "d|dd|dy|day|tag|tt|dia|jour|jj",
     "day of year": "doy|day of year|julian day|jday",
-    "hour": "h|hh|hr|hrs|hour|hours|stunde|hora|heure|hhmm|hrmn|time|zeit|uhrzeit",
-    "minute": "mm|mi|mn|min|minute|minutes|minuten|minuto|minutos",
+    "hour": "h|hh|hh24|hr|hrs|hour|hours|stunde|hora|heure|hhmm|hrmn|time|zeit|uhrzeit",
+    "minute": "mm|mi|mn|min|minute|minutes|minuten|minuto|minutos|mi format.*",
     "second": "ss|sec|second|seconds|sekunde|segundo|seconde",
 }
 _STAMP_NAME = re.compile(
@@ -52,7 +52,7 @@ class Dates:
 
 def read_dates(table: Table, chosen: str | None, order: str | None) -> Dates | None:
     """`chosen` and `order` are the user's corrections."""
-    parts = _named_parts(table)
+    parts = _named_parts(table) if table.has_header else _leading_parts(table)
     if chosen is not None:
         columns = [table.index(chosen)]
     elif "year" in parts and ({"month", "day"} <= parts.keys() or "day of year" in parts):
@@ -101,6 +101,18 @@ def _named_parts(table: Table) -> dict[str, int]:
                 continue
             parts[part] = column
             break
+    return parts
+
+
+def _leading_parts(table: Table) -> dict[str, int]:
+    """Without a header, a row may still begin with year, month, day and so on, and then the wind."""
+    ranges = {"year": (1900, 2100), "month": (1, 12), "day": (1, 31), "hour": (0, 24), "minute": (0, 59)}
+    parts = {}
+    for column, (part, (low, high)) in enumerate(list(ranges.items())[: max(len(table.names) - 2, 0)]):
+        found = table.sample(column)
+        if not all(re.fullmatch("[0-9]{1,4}", cell) and low <= int(cell) <= high for cell in found):
+            break
+        parts[part] = column
     return parts
 
 
@@ -174,6 +186,8 @@ def _from_text(table: Table, column: int, order: str | None) -> Dates | None:
             return Dates(stamps.to_numpy().astype(float), (column,), "ymd")
         except pa.ArrowInvalid:
             pass
+    if re.match(r"\d{8}:", table.sample(column)[0]):  # in 20210311:2000, 11:20 is no clock time
+        text = pc.replace_substring(text, ":", " ", max_replacements=1)
     split = pc.extract_regex(text, _CLOCK)
     timed = split.is_valid()
     date = pc.if_else(

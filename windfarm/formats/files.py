@@ -248,6 +248,8 @@ def parse_xml(data: bytes) -> Element:
     # The declared encoding is often stale after a file is saved again, so the bytes decide.
     text = re.sub(r"^\s*<\?xml[^>]*\?>", "", decode(data))
     limits.check_limit("XML elements", text.count("<"), limits.XML_ELEMENTS)
+    # Prefixes mean nothing here, and map programs often use one without declaring it.
+    text = re.sub(r"(?<=\s)\w{1,20}:\w{1,40}=\"[^\"<]*\"", "", re.sub(r"(</?)\w{1,20}:", r"\1", text))
     try:
         root: Element = defusedxml.ElementTree.fromstring(text.strip())
     except DefusedXmlException:

@@ -1,5 +1,6 @@
 """GeoJSON, KML and shapefiles as named shapes in the file's own coordinates."""
 
+import csv
 import io
 import json
 import re
@@ -20,6 +21,7 @@ from windfarm.formats.cells import to_number
 from windfarm.formats.files import File, decode, is_json, is_xml, parse_xml
 
 _SHAPEFILE_MAGIC = b"\x00\x00\x27\x0a"
+_WKT = re.compile(r"(?:MULTI)?(?:POINT|LINESTRING|POLYGON) ?Z?M? ?\(", re.I)
 _NESTING = {
     "Point": 0,
     "MultiPoint": 1,
@@ -47,7 +49,32 @@ def number_in(properties: dict[str, str], key: str) -> float:
 
 
 def is_gis(members: list[File]) -> bool:
-    return any(file.data.startswith(_SHAPEFILE_MAGIC) or (is_xml(file) or is_json(file)) for file in members)
+    return any(
+        file.data.startswith(_SHAPEFILE_MAGIC) or is_xml(file) or is_json(file) or _is_wkt_table(file)
+        for file in members
+    )
+
+
+def _is_wkt_table(file: File) -> bool:
+    """A GIS program's CSV, with each shape as well-known text in one column."""
+    header, _, body = file.data[:4000].decode("latin-1").partition("\n")
+    return bool(re.search(r"(?i)\b(?:wkt|geom|geometry)\b", header) and _WKT.search(body))
+
+
+def _wkt_table(file: File) -> tuple[list[Feature], None]:
+    header, *lines = decode(file.data).splitlines()
+    limits.check_limit("features", len(lines), limits.FEATURES)
+    limits.check_limit("vertices", len(file.data) // 100, limits.VERTICES)
+    features = []
+    try:
+        for row in csv.DictReader([header, *lines], delimiter=max(",;\t", key=header.count)):
+            text = next((cell for cell in row.values() if _WKT.match(str(cell))), "")
+            with np.errstate(all="ignore"):
+                shape = shapely.from_wkt(text).__geo_interface__
+            features += _features(_geometry(shape, 0), row, "")
+    except (csv.Error, shapely.errors.ShapelyError):
+        raise InputError(f"The shape in row {len(features) + 1} is missing, damaged or too long.") from None
+    return features, None
 
 
 def read_features(members: list[File], stated_crs: str | None) -> tuple[list[Feature], str | None]:
@@ -64,6 +91,7 @@ def read_features(members: list[File], stated_crs: str | None) -> tuple[list[Fea
             if (is_xml(file) or is_json(file)) and (len(members) == 1 or file.suffix != ".xml")
         ]
         layers = [_kml(file) if is_xml(file) else _geojson(file) for file in texts]
+    layers = layers or [_wkt_table(file) for file in members if _is_wkt_table(file)]
     layers = [(found, stated_crs or crs or _assumed_crs(found)) for found, crs in layers if found]
     if not layers:
         raise InputError("The file holds no points, lines or polygons.")

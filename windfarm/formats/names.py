@@ -31,17 +31,19 @@ _UNIT_PATTERNS = {
 _TENTHS = r"(?:0[.,]1|1/10|tenths?(?: of)?(?: a)?|zehntel|decimas?(?: de)?|dixiemes?(?: de)?) ?"
 NOT_WIND_WORDS = (
     r"wave|swell|current|water|sea|rotor|rotation\w*|generator|blade|shaft|pitch|yaw|rpm|sound|light|solar|sun|ship"
-    r"|flags?|qc|qn|quality|qualit\w+|status|avail\w*|count|packets|samples|code|cnr|snr|error|offset|bearing"
+    r"|flags?|qc|qn|quality|qualit\w+|status|avail\w*|count|packets|samples|code|cnr|snr|error|offset"
+    r"|(?<!wind )bearing|gen|cur|curr|relative?|heading|source|uncert\w*|name|lat\w*|longitude|lon|indicator"
+    r"|bft|beaufort|index|(?:farm|park)$"
     r"|power|leistung|potencia|puissance|energy|shear|veer|chill|run|ti|turbul\w+|ratio|battery|volt\w*|mwd|friction|humid\w*|rh|rain\w*"
 )
 _DEVIATION = (
     r"\w?\w?std(?:ev|dev|v)?|st ?dev|sd|m[nsew]sd|sig|sigma|dev|deviation|dispersion|\w*abw\w*"
-    r"|desv\w*|ecart|stabw"
+    r"|desv\w*|ecart|stabw|[dw]sd"
 )
 _EXTREME = (
     r"gust\w*|gst|\w*gust|\w{0,3}max|\w{0,3}min|max\w+|minim\w+|peak|extreme?|\w*boe\w*|\w*bo(?:en)?|\w*spitze\w*|rajadas?"
     r"|rachas?|rafagas?|rafales?|raf|\w*stoot|fx\w?|dx\w?|fg|vert\w*|z wind|upward|variance|high"
-    r"|hi|low|lull|inst\w*"
+    r"|hi|low|lull|inst\w*|raj|raffic\w+|massim\w+|hochste\w*|mx|pk|sustained"
 )
 _QUANTITIES = (
     (EASTWARD, r"^(?:wind )?u(?: |$)|u comp\w*|eastward|zonal|ugrd|uwnd|^ua$|^uas$|u wind|componente? u"),
@@ -51,13 +53,14 @@ _QUANTITIES = (
     ),
     (
         DIRECTION,
-        r"\w*direction\w*|\w*dir|wd|wdr|drct|dd|ddd|\w*richtung\w*|\w*richting|direc\w+|dire\w{0,3}o|rumbo|vane|veleta|girouette|wr|dv|azimuth",
+        r"\w*direction\w*|\w*dir|wd|wdr|drct|dd|ddd|\w*richtung\w*|\w*richting|direc\w+|dire\w{0,3}o|rumbo|vane|veleta|girouette|wr|dv|azimuth"
+        r"|direzione|\w*riktning|\w*retning|wind bearing|^wa(?= avg|$)",
     ),
     (
         SPEED,
         (
             r"\w*speed\w*|\w*spd|ws|wsp\w?|sknt|ff|fh|\w*geschw\w*|\w*snelheid|velo\w+|vel|vitesse\w*|vit"
-            r"|anem\w*|wg|vv(?= m s)|windstarke|wv|v avg|vavg|vmean"
+            r"|anem\w*|wg|vv(?= m s)|windstarke|wv|v avg|vavg|vmean|\w*hastigh\w+"
         ),
     ),
     (TEMPERATURE, r"\w*temp|\w*temperatur\w*|t(?= \d| ?$)|atmp|tair|tmp[cf]?|tt"),
@@ -67,6 +70,9 @@ _NOT_AIR = (
     r"dew\w*|orvalho|rocio|rosee|taupunkt\w*|int|internal|upper|lower|logger|panel|soil|wet|wtmp|skin|msl"
     r"|mslp|level(?<=sea level)|vapou?r|gear\w*|oil|nacelle"
 )
+_WIND = r"\w*wind\w*|wnd|vind\w*|vento?|viento|ws|wd|wsp\w?|wdir|wdr|anem\w*"
+_DERIVED = r"adjusted|normali[sz]ed|est|estimat\w+|long term|daily|monthly|forecast|predicted"
+_STEM, _STATISTIC = "ws|wd|wspd|wdir|spd|dir|(?:wind)?speed", "avg|ave|mean|max|min|sd|std|gust"
 
 
 @dataclass(frozen=True)
@@ -82,7 +88,9 @@ class Meaning:
 def words(name: str) -> str:
     """`Spd80mNStd` becomes `spd 80 m n std`."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", name[:300])
-    return " ".join(re.findall(r"[a-z]+|\d+(?:\.\d+)?", plain(spaced)))
+    text = " ".join(re.findall(r"[a-z]+|\d+(?:\.\d+)?", plain(spaced)))
+    text = re.sub(rf"\b({_STEM})({_STATISTIC})\b", r"\1 \2", text)
+    return re.sub(rf"\b({_STATISTIC})({_STEM})\b", r"\1 \2", text)
 
 
 def has(pattern: str, text: str) -> bool:
@@ -117,6 +125,15 @@ def meaning_of(name: str, detail: str = "") -> Meaning:
         r"std(?:ev)?|\b(?:avg|average|mean|standard|dev\w*|disp\w+|sd|sig\w*|mittel\w*)\b|\W", "", words(name)
     )
     return Meaning(quantity, statistic, height_in(name) or height_in(detail, bare=False), sensor)
+
+
+def is_outranked(name: str, rival: str) -> bool:
+    """Of two means at one height, `Wind direction` beats `MeanDir`, and a measurement beats an estimate."""
+    mine, theirs = words(name), words(rival)
+    if has(_DERIVED, mine) or has(_DERIVED, theirs):
+        return not has(_DERIVED, theirs)
+    spelled_out = any(has(pattern, theirs) for _, pattern in _QUANTITIES)
+    return spelled_out and has(_WIND, theirs) and not has(_WIND, mine) and not height_in(name)
 
 
 def height_in(name: str, bare: bool = True) -> float | None:

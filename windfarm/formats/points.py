@@ -8,21 +8,21 @@ import numpy as np
 from windfarm import geo
 from windfarm.core import limits
 from windfarm.core.errors import InputError, check_range, counted
-from windfarm.core.values import Flags, Floats
+from windfarm.core.values import Flags, Floats, Ints
 from windfarm.formats import cells, names
 from windfarm.formats.table import Table
 
 _AXES = {
     "x": (
-        r"^(?:\w+ )?x(?: \w+){0,2}$|easting|^(?:utm )?east(?: m)?$|^(?:utm )?e(?: m)?$|rechtswert|ostwert"
+        r"^(?:\w+ )?x(?: \w+){0,2}$|^x coord\w*|easting|^(?:utm )?east|^(?:utm )?e(?: m)?$|rechtswert|ostwert"
         r"|^(?:este|ost)(?: m)?$|xcoord\w*|utmx"
     ),
     "y": (
-        r"^(?:\w+ )?y(?: \w+){0,2}$|northing|^(?:utm )?north(?: m)?$|^(?:utm )?n(?: m)?$|hochwert|nordwert"
-        r"|^(?:norte|nord)(?: m)?$|ycoord\w*|utmy"
+        r"^(?:\w+ )?y(?: \w+){0,2}$|^y coord\w*|northing|^(?:utm )?north|^(?:utm )?n(?: m)?$|hochwert"
+        r"|nordwert|^(?:norte|nord)(?: m)?$|ycoord\w*|utmy"
     ),
-    "longitude": r"lon|lng|long|longitud[e]?|langengrad|^lange$",
-    "latitude": r"lat|latitud[e]?|breitengrad|^breite$",
+    "longitude": r"lon|lng|x?long(?! term)|longitud[e]?|langengrad|^lange$",
+    "latitude": r"y?lat|latitud[e]?|breitengrad|^breite$",
 }
 _LARGEST_FARM_DEG = 5.0
 
@@ -76,7 +76,8 @@ def read_points(table: Table, most: int, what: str, latitude_first: bool | None 
     assert first is not None
     rows: Flags = np.asarray(np.isfinite(first).all(axis=1))
     inside = np.maximum.accumulate(rows) & np.maximum.accumulate(rows[::-1])[::-1]
-    if (broken := ~rows & (np.isfinite(first).any(axis=1) | (inside & _has_cells(table, columns)))).any():
+    filled = _filled_cells(table, columns)
+    if (broken := ~rows & (np.isfinite(first).any(axis=1) | (filled > np.where(inside, 0, 1)))).any():
         raise InputError(f"Row {np.argmax(broken) + 1} of the table has a missing or unreadable coordinate.")
     if not rows.any():
         raise InputError("The table has no coordinates.")
@@ -89,12 +90,13 @@ def read_points(table: Table, most: int, what: str, latitude_first: bool | None 
     return Points(metres, degrees, rows, tuple(notes))
 
 
-def _has_cells(table: Table, columns: dict[str, int | None]) -> Flags:
-    """Rows with something in a coordinate's cell, other than a repeat of the header."""
-    column = next((c for c in columns.values() if c is not None), None)
-    if column is None:
-        return np.zeros(len(table), bool)
-    return np.array([cell not in ("", table.names[column]) for cell in table.text(column).to_pylist()])
+def _filled_cells(table: Table, columns: dict[str, int | None]) -> Ints:
+    """How many of each row's coordinate cells hold something other than a repeat of the header."""
+    filled = np.zeros(len(table), np.int64)
+    for column in set(columns.values()):
+        if column is not None:
+            filled += [cell not in ("", table.names[column]) for cell in table.text(column).to_pylist()]
+    return filled
 
 
 def _metres_per_unit(label: str) -> float:

@@ -43,7 +43,7 @@ def stated_length_m(key: str, preamble: list[str], needs_unit: bool = False) -> 
 
 def stated_height_m(preamble: list[str]) -> float | None:
     key = (
-        r"(?:(?:sensor|measurement|measuring|anemometer|wind|hub)[ _])?height|messhohe"
+        r"(?:(?:sensor|measurement|measuring|anemometer|wind|hub)[ _])?height|.* hub-height|messhohe"
         r"|(?:altura|hauteur)(?: de (?:medicion|medicao|mesure))?"
     )
     height_m = stated_length_m(key, preamble)

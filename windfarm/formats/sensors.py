@@ -39,6 +39,9 @@ _MISSING_CODES = (
     9999.0,
 )
 _IMPLAUSIBLE_MEAN_MS = 22.0
+_UNUSUAL_MEAN_MS = 11.5
+_MOST_RIVALS = 30
+_DEGREES = re.compile(r"(?:\bdeg(?:rees?)?|\bgrad|°)\W*$")
 _ENOUGH_TO_TELL = 200
 
 
@@ -117,6 +120,7 @@ class SensorReader:
         if not self._means(EASTWARD):  # a lone v is a speed
             for column in self._means(NORTHWARD):
                 self._assign(column, SPEED)
+        self._drop_outranked()
         components = self._components()
         if guess_missing and not components:
             self._guess_missing()
@@ -126,6 +130,18 @@ class SensorReader:
         channels += [self._temperature(column) for column in self._means(TEMPERATURE)]
         channels += [self._pressure(column) for column in self._means(PRESSURE)]
         return self._with_stated_height(channels)
+
+    def _drop_outranked(self) -> None:
+        """Left in, such a column would be taken for a spare sensor whenever the real one has gaps."""
+        for quantity in (SPEED, DIRECTION):
+            named = {
+                c: self.table.names[c] for c in self._means(quantity)[:_MOST_RIVALS] if self.table.sample(c)
+            }
+            for column, name in named.items():
+                height_m = self.meanings[column].height_m
+                rivals = [rival for c, rival in named.items() if self.meanings[c].height_m == height_m]
+                if name != self.chosen.get(quantity) and any(names.is_outranked(name, r) for r in rivals):
+                    self.meanings[column] = replace(self.meanings[column], statistic=names.OTHER)
 
     def _with_stated_height(self, channels: list[Channel]) -> list[Channel]:
         stated_m = preamble.stated_height_m(self.table.preamble)
@@ -144,17 +160,7 @@ class SensorReader:
         for quantity, test in ((DIRECTION, self._could_be_direction), (SPEED, self._could_be_speed)):
             if self._means(quantity):
                 continue
-            unnamed = [
-                c
-                for c in self.free
-                if not (m := self.meanings.get(c)) or (not m.quantity and m.statistic == MEAN)
-            ]
-            # Among many named columns, humidity or rain could pass for wind.
-            found = [c for c in unnamed if test(c)] if len(self.free) <= 3 or not table.has_header else []
-            if table.has_header and any(
-                names.has(names.NOT_WIND_WORDS, names.words(table.names[c])) for c in found
-            ):
-                found = []
+            found = [column for column in self._candidates(quantity) if test(column)]
             if len(found) != 1:
                 raise InputError(
                     f"No column is clearly the mean wind {quantity}; choose it yourself. {table.listing}"
@@ -163,6 +169,38 @@ class SensorReader:
             self.notes.append(
                 f"'{table.names[found[0]]}' is taken as the wind {quantity}, going by its values."
             )
+
+    def _candidates(self, quantity: str) -> list[int]:
+        """Columns that might hold a quantity that no name claims."""
+        table = self.table
+        unclaimed = [
+            c
+            for c in self.free
+            if not ((m := self.meanings.get(c)) and (m.quantity or m.statistic != MEAN))
+            and not names.has(names.NOT_WIND_WORDS, names.words(table.names[c]))
+        ]
+        in_its_unit = [
+            c
+            for c in unclaimed
+            if (names.speed_unit_in if quantity == SPEED else _DEGREES.search)(plain(table.label(c)))
+        ]
+        if in_its_unit or not table.has_header:
+            return in_its_unit or unclaimed
+        # Among many named columns, humidity or rain could pass for wind. So could any whole word
+        # beside a name that was understood, since the language is then a known one.
+        understood = any(
+            m.quantity in (SPEED, DIRECTION) and names.meaning_of(table.names[c]).quantity
+            for c, m in self.meanings.items()
+        )
+        return [
+            c
+            for c in unclaimed
+            if any(kind_of(cell) == COMPASS for cell in table.sample(c))
+            or (
+                len(self.free) <= 3
+                and not (understood and re.search("(?!column)\\b[a-z]{4}", plain(table.names[c])))
+            )
+        ]
 
     def _could_be_direction(self, column: int) -> bool:
         if any(kind_of(cell) == COMPASS for cell in self.table.sample(column)):
@@ -213,6 +251,11 @@ class SensorReader:
                     "Choose its unit, such as km/h or 0.1 m/s."
                 )
             values[:] = np.nan
+        elif not unit and len(usual) > 20 and usual.mean() > _UNUSUAL_MEAN_MS:
+            self.notes.append(
+                f"'{name}' gives no unit and is taken as m/s, but a mean of {usual.mean():.1f} m/s is rare. "
+                "Choose its unit if it is km/h, knots or mph."
+            )
         values *= SPEED_UNITS_MS[unit or "m/s"]
         return Channel(
             name, SPEED, values, self.meanings[column].height_m, unit_in_file=unit or "m/s (assumed)"
@@ -238,6 +281,8 @@ class SensorReader:
     def _direction_unit(self, column: int, known: Floats) -> str:
         if names.has("rad|radians?", names.words(self.table.label(column))):
             return "radians"
+        if re.search(r"\b(?:10'?s|tens)(?: of)? deg|decenas de grado", plain(self._about(column))):
+            return "tens of degrees"
         unit = "degrees"
         if len(known) >= _ENOUGH_TO_TELL and len(np.unique(known)) > 20:
             whole = (known % 1 == 0).all()

@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 from windfarm.core import limits
 from windfarm.core.errors import InputError, counted
 from windfarm.core.values import Flags, Floats
-from windfarm.formats import cells
+from windfarm.formats import cells, services
 from windfarm.formats.dates import Dates, read_dates
 from windfarm.formats.sensors import SensorReader, WindOptions
 from windfarm.formats.table import Table
@@ -61,8 +61,9 @@ def read_series(tables: list[Table], options: WindOptions) -> tuple[WindSeries, 
 
 
 def _read_part(table: Table, options: WindOptions, alone: bool) -> _Part:
+    table = services.explained(table)
     dates = read_dates(table, options.time_column, options.date_order)
-    table = table if dates else _lift_heights_row(table)
+    table = table if dates else services.with_heights_row(table)
     reader = SensorReader(table, dates.columns if dates else (), options)
     channels = reader.read(guess_missing=alone)
     wind = [channel for channel in channels if channel.quantity in (SPEED, DIRECTION)]
@@ -90,20 +91,6 @@ def _worded(table: Table, measured: Flags) -> Flags:
     is_text = np.array([cells.kind_of(cell) == cells.TEXT for cell in coded.dictionary.to_pylist()], bool)
     worded[rows] = is_text[coded.indices.to_numpy()]
     return worded
-
-
-def _lift_heights_row(table: Table) -> Table:
-    """SAM's undated files put each column's height under its unit, where it looks like a record."""
-    first = [cell.strip() for cell in table.grid[0][0].as_py()][: len(table.names)]
-    by_name = dict(zip((cells.plain(name) for name in table.names), first, strict=False))
-    level = by_name.get("speed")
-    if not (any(table.details) and level and level == by_name.get("direction") and len(table.grid[0]) > 1):
-        return table
-    details = [
-        f"{detail} {height} m"
-        for detail, height in zip(table.details, first + [""] * len(table.names), strict=False)
-    ]
-    return replace(table, details=details, grid=[table.grid[0][1:], *table.grid[1:]])
 
 
 def _one_level(

@@ -64,15 +64,19 @@ def find_structure(rows: Rows) -> Structure | None:
                 break
         elif fits(i) and count(i, NUMERIC) >= min(2, len(numeric)):
             start = i
-    if header is not None and not any(rows[header][c] for c in numeric[-1:] if c < len(rows[header])):
-        # A line of the preamble, unless it is wide enough to be names.
-        header = header if 2 * sum(map(bool, rows[header])) > width else None
     details: list[int] = []
     if header is not None:
-        start = header + 1
+        below = header + 1
         while header > 0 and len(details) < 3 and _is_detail(rows[header]) and is_header(header - 1):
             details.insert(0, header)
             header -= 1
+        names_last = any(rows[header][c] for c in numeric[-1:] if c < len(rows[header]))
+        if names_last or 2 * sum(map(bool, rows[header])) > width:
+            start = below
+            if start + 1 < len(rows) and _are_heights(rows[start]) and not _are_heights(rows[start + 1]):
+                details, start = [*details, start], start + 1
+        else:  # a line of the preamble
+            header, details = None, []
     filled = sum(n for (_, kind), n in tally.items() if kind != EMPTY)
     share = sum(n for (_, kind), n in tally.items() if kind in (NUMERIC, COMPASS)) / filled
     named = header is not None and abs(len(rows[header]) - width) <= 1
@@ -93,6 +97,11 @@ def _longest_run(kinds: list[list[str]], least: int) -> list[int]:
         elif TEXT in row or COMPASS in row:
             run = []
     return best
+
+
+def _are_heights(row: list[str]) -> bool:
+    filled = [cell for cell in row[1:] if cell]
+    return len(filled) > 1 and all(re.fullmatch(r"\d{1,4}(?:[.,]\d+)? ?(?:m|ft)", cell) for cell in filled)
 
 
 def _is_detail(row: list[str]) -> bool:

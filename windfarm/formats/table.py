@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import islice
+from itertools import accumulate, islice
 
 import numpy as np
 import pyarrow as pa
@@ -24,6 +24,11 @@ _SEPARATORS = ("\t", ";", ",", "|", " ")
 _HEAD_LINES = 2500
 _HEAD_CHARACTERS = 120_000
 _BATCH_LINES = 50_000
+_FULL_WIDTH = str.maketrans("０１２３４５６７８９．－", "0123456789.-")
+_QUOTED_CELL = re.compile(r'(?<![^,;\t\n])"(?:[^"\n]|"")*+(?:\n(?:[^"\n]|"")*+){0,3}"(?![^,;\t\n])')
+_TOTAL = re.compile(
+    r"(?:(?:grand )?totals?|sum|summe|suma|soma|somme|gesamt|mean|average|mittelwert):?", re.I
+)
 
 
 @dataclass(frozen=True)
@@ -106,6 +111,26 @@ class Table:
             self, grid=self.grid + other.grid, overlong_rows=self.overlong_rows + other.overlong_rows
         )
 
+    def rows(self) -> Rows:
+        """Every cell, with the header if there is one. For small tables only."""
+        columns = [self.text(column).to_pylist() for column in range(len(self.names))]
+        return [self.names] * self.has_header + [list(row) for row in zip(*columns, strict=True)]
+
+
+def table_of(columns: dict[str, pa.Array], preamble: list[str]) -> Table:
+    """A table from named columns of text."""
+    width, length = len(columns), len(next(iter(columns.values())))
+    by_row = np.arange(width * length).reshape(width, length).T.ravel()
+    values = pa.concat_arrays([column.fill_null("") for column in columns.values()]).take(by_row)
+    grid = pa.ListArray.from_arrays(np.arange(length + 1, dtype=np.int32) * width, values)
+    return Table(list(columns), [""] * width, True, preamble, [grid])
+
+
+def table_of_rows(rows: Iterable[Iterable[str]], preamble: list[str]) -> Table:
+    """A table from its header and at least one row."""
+    names, *body = map(list, rows)
+    return Table(_distinct(names), [""] * len(names), True, preamble, list(_batches(body)))
+
 
 def read_tables(file: File) -> list[Table]:
     """A text file's table, or one for each sheet of a workbook that has any."""
@@ -131,7 +156,9 @@ def _text_table(text: str) -> Table:
 def _text_table_or_none(text: str) -> Table | None:
     limits.check_limit("rows", text.count("\n"), limits.ROWS)
     limits.check_limit("cells", max(map(text.count, ",;\t|")), limits.CELLS)
-    lines = [line for line in text.split("\n") if line.strip(' \t,;|"\u00a0')]
+    if not text.isascii() and re.search("[０-９]", text):
+        text = text.translate(_FULL_WIDTH)
+    lines = [line for line in _lines(text) if line.strip(' \t,;|"\u00a0')]
     if not lines:
         return None
     if max(map(len, lines)) > 100 * limits.COLUMNS:
@@ -153,6 +180,12 @@ def _text_table_or_none(text: str) -> Table | None:
         rows[structure.names] = _spaced_names(head[structure.names], structure.width)
     body = [line for line in lines[structure.start :] if line[0] != "#" or line[1:2] in "NDV"]
     return _build(rows, structure, _split_all(body, separator), spaced=separator == " ")
+
+
+def _lines(text: str) -> list[str]:
+    """A quoted name or remark may run over a few lines, as when a spreadsheet's cell is wrapped."""
+    head = _QUOTED_CELL.sub(lambda cell: cell[0].replace("\n", " "), text[:_HEAD_CHARACTERS])
+    return (head + text[_HEAD_CHARACTERS:]).split("\n")
 
 
 def _split(line: str, separator: str) -> list[str]:
@@ -215,6 +248,7 @@ def _build(rows: Rows, structure: Structure, batches: Iterable[pa.ListArray], sp
         grid.append(batch)
         cell_count += len(batch.values)
         limits.check_limit("cells", cell_count, limits.CELLS)
+    grid = _without_totals(grid)
     if not grid:
         return None
     top = structure.start if structure.names is None else structure.names
@@ -224,6 +258,8 @@ def _build(rows: Rows, structure: Structure, batches: Iterable[pa.ListArray], sp
             [f"column {i + 1}" for i in range(structure.width)], [""] * structure.width, False, preamble, grid
         )
     header = [rows[structure.names], *(rows[i] for i in structure.details)]
+    if top:
+        header[0] = _with_groups(header[0], rows[top - 1])
     header = _align(header, rows[structure.start : structure.start + 50], spaced)
     names = _distinct(
         [re.sub(r"\s+", " ", name).strip("#% '") if i == 0 else name for i, name in enumerate(header[0])]
@@ -231,6 +267,30 @@ def _build(rows: Rows, structure: Structure, batches: Iterable[pa.ListArray], sp
     details = [" ".join(row[i] for row in header[1:] if i < len(row)) for i in range(len(names))]
     grid, overlong = _drop_overlong(grid, len(names))
     return Table(names, details, True, preamble, grid, overlong)
+
+
+def _without_totals(grid: list[pa.ListArray]) -> list[pa.ListArray]:
+    """A spreadsheet's closing sums and means are not records."""
+    for _ in range(4):
+        if grid and _TOTAL.fullmatch("".join(grid[-1][-1].as_py()[:1]).strip()):
+            grid = [batch for batch in (*grid[:-1], grid[-1][:-1]) if len(batch)]
+    return grid
+
+
+def _with_groups(names: list[str], above: list[str]) -> list[str]:
+    """Where names repeat, the row above may tell them apart, with each label over one column or several."""
+    filled = [name for name in names if name]
+    if len(set(filled)) == len(filled) or len(above) != len(names):
+        return names
+    for groups in (above, accumulate(above, lambda last, label: label or last)):
+        joined = [
+            f"{group} {name}".strip() if name else "" for group, name in zip(groups, names, strict=True)
+        ]
+        if len(set(joined) - {""}) == len(filled) and not set(joined) & {
+            n for n in filled if filled.count(n) > 1
+        }:
+            return joined
+    return names
 
 
 def _align(header: Rows, body: Rows, spaced: bool) -> Rows:

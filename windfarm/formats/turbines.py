@@ -11,7 +11,7 @@ from windfarm.core.errors import InputError, check_choice, check_range
 from windfarm.core.values import Floats
 from windfarm.formats import cells, names, preamble
 from windfarm.formats.files import File, blaming, decode, is_xml, parse_xml, unpack
-from windfarm.formats.table import Table, read_tables
+from windfarm.formats.table import Table, read_tables, table_of_rows
 from windfarm.turbine import (
     ESTIMATED_THRUST_NOTE,
     STANDARD_AIR_DENSITY_KG_M3,
@@ -24,6 +24,7 @@ from windfarm.wind.series import SPEED
 POWER_UNITS_KW = {"W": 0.001, "kW": 1.0, "MW": 1000.0}
 _POWER = r"\w*power\w*|\w*leistung|potencia|puissance|vermogen|output|^p(?: el)?(?: [km]? ?w)?$|^[km] ?w$"
 _COEFFICIENT = r"cp|c p|coef\w*|\w*beiwert|sound|noise"
+_NOT_DELIVERED = r"aero\w*|mech\w*|shaft|rotor|available|theoretical|in (?:the )?wind|density|reactive"
 _THRUST = r"ct|c t|thrust\w*|schub\w*|empuje|empuxo|poussee"
 _BETZ_LIMIT = 16 / 27
 
@@ -76,7 +77,7 @@ def parse_curve(file: File) -> Curve:
         elif not file.is_workbook and (found := read_pow(decode(file.data), file.suffix)):
             curve = found
         else:
-            tables = read_tables(file)
+            tables = [as_curve_table(table) for table in read_tables(file)]
             curve = _read_table(
                 next((table for table in tables if power_column(table) is not None), tables[0]), file.stem
             )
@@ -237,9 +238,38 @@ def _columns_named(table: Table, pattern: str, unless: str = "(?!)") -> list[int
     ]
 
 
+def as_curve_table(table: Table) -> Table:
+    """A data sheet may run its speeds across, or head its columns with bare air densities."""
+    if len(table) > limits.CURVE_POINTS:
+        return table
+    if len(table) <= 5 and len(table.names) > 8:
+        return table_of_rows(zip(*table.rows(), strict=True), table.preamble)
+    if (
+        not table.has_header
+        and len(table) > 2
+        and names.meaning_of(table.text(0)[0].as_py()).quantity == SPEED
+    ):
+        return table_of_rows(table.rows(), table.preamble)
+    return table
+
+
+def _densities_kg_m3(table: Table) -> dict[int, float]:
+    """The air density of each column of power, where there are several."""
+    powers = _columns_named(table, rf"{_POWER}|rho|^[\d. ]+(?:kg m 3)?$", unless=_COEFFICIENT)
+    found = {c: re.search(r"(?<![\d.,])(?:0[.,][89]|1[.,][0-3])\d*", table.label(c)) for c in powers}
+    densities = {c: float(match[0].replace(",", ".")) for c, match in found.items() if match}
+    return densities if len(set(densities.values())) > 1 else {}
+
+
 def power_column(table: Table) -> int | None:
-    found = _columns_named(table, _POWER, unless=_COEFFICIENT)
-    return next((c for c in found if "1.225" in table.names[c]), found[0] if found else None)
+    """Electrical power, in the air that is nearest to standard."""
+    if densities := _densities_kg_m3(table):
+        return min(densities, key=lambda c: abs(densities[c] - STANDARD_AIR_DENSITY_KG_M3))
+    found = _columns_named(table, _POWER, unless=f"{_COEFFICIENT}|{_NOT_DELIVERED}")
+    found += _columns_named(table, _POWER, unless=_COEFFICIENT)
+    if len(table.names) == 2:
+        found += _columns_named(table, "^value$|^k ?w$")
+    return found[0] if found else None
 
 
 def _read_table(table: Table, name: str) -> Curve:
@@ -261,7 +291,7 @@ def _read_table(table: Table, name: str) -> Curve:
         raise InputError("A row of the power curve has more cells than the header.")
     speeds_ms = speeds_ms[rows] * names.SPEED_UNITS_MS[names.speed_unit_in(table.label(speeds[0])) or "m/s"]
     about = f"{table.label(power)} {next(iter(table.sample(power)), '')}".lower()
-    units = {"kW": r"kw|kilowatts?", "MW": r"mw|megawatts?", "W": r"w|watts?"}
+    units = {"kW": r"k ?w|kilo ?watts?", "MW": r"m ?w|megawatts?", "W": r"w|watts?"}
     unit = next(
         (
             u
@@ -270,7 +300,8 @@ def _read_table(table: Table, name: str) -> Curve:
         ),
         None,
     )
-    curve = Curve(name, speeds_ms, values[rows], unit)
+    density_kg_m3 = _densities_kg_m3(table).get(power, STANDARD_AIR_DENSITY_KG_M3)
+    curve = Curve(name, speeds_ms, values[rows], unit, air_density_kg_m3=density_kg_m3)
     for key, field in (
         ("(?:rotor[ _]?)?(?:diameter|durchmesser|diametr[oe])", "diameter_m"),
         ("hub[ _]?height|nabenhohe", "hub_height_m"),

@@ -3,10 +3,12 @@
 from windfarm.core.errors import InputError, counted
 from windfarm.formats import preamble
 from windfarm.formats.files import File, blaming, decode, is_json, is_xml, unpack
-from windfarm.formats.roses import FoundRose, read_rose_table, read_wasp
+from windfarm.formats.roses import FoundRose, read_rose_table
 from windfarm.formats.sensors import WindOptions
 from windfarm.formats.series import read_series
+from windfarm.formats.services import explained
 from windfarm.formats.table import Table, read_tables
+from windfarm.formats.wasp import read_wasp
 from windfarm.wind.resource import Wind, measure
 
 _LARGEST_WASP_BYTES = 2_000_000
@@ -63,6 +65,7 @@ def _contents(file: File, options: WindOptions) -> list[Table | FoundRose]:
 def column_names(files: list[File]) -> list[str]:
     """What a user may choose columns from; empty if the files hold no table."""
     try:
-        return list(dict.fromkeys(name for table in read_tables(unpack(files)[0]) for name in table.names))
+        tables = map(explained, read_tables(unpack(files)[0]))
+        return list(dict.fromkeys(name for table in tables for name in table.names))
     except InputError:
         return []

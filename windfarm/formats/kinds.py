@@ -1,0 +1,105 @@
+"""What kind of file an upload is, going by its contents."""
+
+import numpy as np
+
+from windfarm.core import limits
+from windfarm.core.errors import InputError
+from windfarm.formats import gis, names
+from windfarm.formats.dates import read_dates
+from windfarm.formats.files import File, decode, is_xml, unpack
+from windfarm.formats.points import column_named, has_positions, read_points
+from windfarm.formats.roses import read_rose_table
+from windfarm.formats.sensors import WindOptions, meanings_of
+from windfarm.formats.table import Table, read_tables
+from windfarm.formats.turbines import as_curve_table, power_column, read_pow
+from windfarm.formats.wasp import read_wasp
+from windfarm.wind.series import DIRECTION, SPEED
+
+_SNIFFED_BYTES = 200_000
+
+
+def guess_kind(files: list[File]) -> str:
+    """What a file is, from its contents. Wind is the default, and its reader says what is wrong."""
+    members = unpack(files)
+    file = members[0]
+    if is_xml(file) and b"performancetable" in file.data.lower().replace(b"\0", b""):
+        return "turbine"
+    try:
+        if gis.is_gis(members):
+            return (
+                "boundary"
+                if any(f.geometry.length for f in gis.read_features(members, None)[0])
+                else "layout"
+            )
+    except InputError:
+        return "turbine" if file.suffix == ".wtg" else "boundary"
+    try:
+        if not file.is_workbook:
+            file = File(file.name, file.data[:_SNIFFED_BYTES])
+            if file.suffix == ".pow" or read_pow(decode(file.data), ""):
+                return "turbine"
+            if read_wasp(decode(file.data), file.suffix, WindOptions()):
+                return "wind"
+        return next(
+            (kind for table in read_tables(file) if (kind := _kind_of_table(table, file.stem))), "wind"
+        )
+    except InputError:
+        return "wind"
+
+
+def _kind_of_table(table: Table, stem: str) -> str | None:
+    if read_rose_table(table, WindOptions()):
+        return "wind"
+    quantities = {
+        m.quantity for c, m in meanings_of(table).items() if m.quantity != SPEED or table.is_numeric(c)
+    }
+    windy = bool(quantities & {DIRECTION, names.EASTWARD})
+    if has_positions(table):
+        # A station's records give its place too, and a layout may give each turbine's wind.
+        recorded = quantities & {SPEED, DIRECTION, names.EASTWARD} and read_dates(table, None, None)
+        return "wind" if recorded else _kind_of_points(table, stem)
+    if windy and SPEED in quantities:
+        return "wind"
+    curve = as_curve_table(table)
+    if curve.has_header and power_column(curve) is not None and len(curve) <= limits.CURVE_POINTS:
+        return "turbine"
+    return None if table.has_header else _kind_of_numbers(table, stem)
+
+
+def _kind_of_numbers(table: Table, stem: str) -> str | None:
+    """A table without a header."""
+    numeric = [table.numbers(c) for c in range(min(len(table.names), 4)) if table.is_numeric(c)]
+    numeric = [finite for column in numeric if (finite := column[np.isfinite(column)]).size]
+    if len(numeric) < max(2, min(len(table.names), 4) - 1) or read_dates(table, None, None):
+        return None
+    first, second, last = numeric[0], numeric[1], numeric[-1]
+    if (
+        min(len(first), len(second)) > 4
+        and (np.diff(first) > 0).all()
+        and 12 <= first[-1] <= 50
+        and np.mean(np.diff(second) >= 0) > 0.8
+        and last.max() <= max(second.max(), 3)
+        and second.min() < 0.2 * second.max()
+    ):
+        return "turbine"
+    like_wind = (
+        first.max() < 90 and np.ptp(second) > 5 and np.quantile(last, 0.9) <= 360 and second.max() < 1e4
+    )
+    return None if len(table.names) > 4 or like_wind else _kind_of_points(table, stem)
+
+
+def _kind_of_points(table: Table, stem: str) -> str:
+    try:
+        points = read_points(table, limits.VERTICES, "rows")
+    except InputError:
+        return "layout"
+    corners = points.degrees if points.metres is None else points.metres
+    assert corners is not None
+    if len(corners) > 3 and (corners == corners[0]).all():
+        return "wind"
+    closed = (corners[3:] == corners[0]).all(axis=1).any()
+    named = column_named(table, r"polygon\w*|vertex|corner") is not None or (
+        names.has("boundary|site|outline|lease", names.words(stem))
+        and not names.has("layout|turbines?", names.words(stem))
+    )
+    return "boundary" if (closed or named) and column_named(table, "turbine|wtg") is None else "layout"
