@@ -12,8 +12,7 @@ from windfarm.core.errors import InputError, check_range
 from windfarm.core.values import Floats, Value
 
 STANDARD_AIR_DENSITY_KG_M3 = 1.225
-_DRIVETRAIN_AND_BLADE_EFFICIENCY = 0.8
-_HIGHEST_ESTIMATED_CT = 8 / 9
+_USUAL_CT = 0.8
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,14 +122,15 @@ def power_coefficient(speeds_ms: Floats, power_kw: Floats, diameter_m: float) ->
 def estimate_ct(speeds_ms: Floats, power_kw: Floats, diameter_m: float) -> Floats:
     """Thrust from the power curve by momentum theory: Cp = 4a(1 − a)² and Ct = 4a(1 − a).
 
-    Below its best efficiency a rotor is loaded as hard as at that point, and loses the
-    difference in the drivetrain, so thrust is held there.
+    A rotor at its best efficiency is taken to have the usual thrust, which settles how much its blades
+    and drivetrain lose. In lighter wind it is loaded as hard, so thrust is held there.
     """
-    cp = power_coefficient(speeds_ms, power_kw, diameter_m) / _DRIVETRAIN_AND_BLADE_EFFICIENCY
-    cp[: np.argmax(cp)] = cp.max()
-    induction = np.linspace(0, 1 / 3, 200)
-    a = np.interp(cp, 4 * induction * (1 - induction) ** 2, induction)
-    return np.where(power_kw > 0, np.minimum(4 * a * (1 - a), _HIGHEST_ESTIMATED_CT), 0.0)
+    cp = power_coefficient(speeds_ms, power_kw, diameter_m)
+    best = int(np.argmax(cp * (power_kw >= 0.15 * power_kw.max())))  # the foot of a curve is noisy
+    induction = np.linspace(0, (1 - math.sqrt(1 - _USUAL_CT)) / 2, 200)
+    ideal_cp = 4 * induction * (1 - induction) ** 2
+    a = np.interp(np.where(np.arange(len(cp)) < best, 1.0, cp / cp[best]) * ideal_cp[-1], ideal_cp, induction)
+    return np.where(power_kw > 0, 4 * a * (1 - a), 0.0)
 
 
 ESTIMATED_THRUST_NOTE = "The source has no thrust curve, so thrust is estimated from the power curve."

@@ -49,7 +49,7 @@ def anneal(run: Run, count: int, starts_m: list[Floats], until: float = 1.0) -> 
 def _lattice_starts(pace: Pace, engine: Engine, until: float) -> list[Candidate]:
     """In two stages, so that there is soon something to show."""
     run, found = pace.run, []
-    for end in (run.fraction + (until - run.fraction) / 4, until):
+    for end in (run.soon(run.fraction + (until - run.fraction) / 4), until):
         batches = 2 * max(1, min(12, pace.moves(end) // (600 * engine.movable)))
         for batch in pace.share_out(end, [partial(tasks.quenched_lattices, engine)] * batches):
             found += batch

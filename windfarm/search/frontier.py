@@ -29,6 +29,9 @@ def sweep(run: Run, counts: list[int], packed_m: Floats, until: float = 1.0) -> 
         known = run.by_count.get(count)
         places_m = problem.places_of(known.layout) if known else packed_m[: engine.movable]
         best.append(Candidate(engine.score_kw(places_m), places_m))
+    if len(counts) == 1:  # nothing to sweep over
+        anneal(run, counts[0], [best[0].places_m], until)
+        return
     pace = Pace(run, engines[len(counts) // 2], best[len(counts) // 2].places_m)
     for number in range(_PASSES + 1):
         jobs = []

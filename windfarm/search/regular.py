@@ -14,9 +14,8 @@ _REFINED = 12
 def grid_search(run: Run, counts: list[int], packed_m: Floats) -> None:
     """An iteration is one grid. The site cuts a grid to shape, and its worst spare points stay empty."""
     engines = [build_engine(run.problem, count) for count in counts]
-    rounds = 4 if len(counts) == 1 else 1
-    for number in range(1, rounds + 1):
-        for layout in regular_layouts(run, engines, number / rounds):
+    for until in (run.soon(0.15), 0.5, 1.0) if len(counts) == 1 else (1.0,):
+        for layout in regular_layouts(run, engines, until):
             run.offer_layout(layout)
 
 

@@ -15,6 +15,7 @@ from windfarm.search.problem import Problem, Score
 
 T = TypeVar("T")
 _REPORT_EVERY_S = 0.25
+_FIRST_RESULT_S = 1.5
 
 
 @dataclass(frozen=True)
@@ -94,6 +95,10 @@ class Run:
     @property
     def best(self) -> Found | None:
         return max(self.by_count.values(), key=lambda found: (found.score, -len(found.layout)), default=None)
+
+    def soon(self, latest: float) -> float:
+        """A fraction of the budget by which a first result should be on show."""
+        return latest if self.iterations else min(latest, self.fraction + _FIRST_RESULT_S / self.seconds)
 
     def seed(self) -> int:
         return int(self.random.integers(2**63))

@@ -185,7 +185,7 @@ def _ladder(turbine: Turbine, free_ms: Floats, steps: int, fixed_ct: float | Non
         slope = np.diff(curve) / np.diff(knots_ms)
         pieces[1:-1, row], pieces[1:-1, row + 1] = curve[:-1] - slope * knots_ms[:-1], slope
     if fixed_ct:
-        pieces[:, farm_kernels.CT_0 :] = fixed_ct, 0.0
+        pieces[:-1, farm_kernels.CT_0 :] = fixed_ct, 0.0  # but none once a storm has stopped it
     top = np.searchsorted(pieces[:, farm_kernels.LOW_MS], free_ms, side="right") - 1
     return pieces[np.maximum(top - np.arange(steps)[:, None], 0)].transpose(0, 2, 1)
 

@@ -1,0 +1,43 @@
+PYTHON ?= python3
+BIN = .venv/bin
+PROJECT = pyproject.toml requirements.txt
+
+.PHONY: run test lint bench validate
+
+run: .venv/run-ready
+	$(BIN)/streamlit run app.py
+
+test: .venv/test-ready
+	$(BIN)/pytest
+
+lint: .venv/test-ready
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+# `make bench ONLY="engine layouts"` runs some of them.
+bench: .venv-bench/ready
+	.venv-bench/bin/python -m benchmarks speed $(ONLY)
+
+validate: .venv-bench/ready
+	.venv-bench/bin/python -m benchmarks validation $(ONLY)
+
+.venv/run-ready: $(PROJECT)
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+# The tests read brightwind's demo data, and need none of its code or dependencies.
+.venv/test-ready: .venv/run-ready
+	$(BIN)/pip install --quiet --editable ".[test,lint]"
+	$(BIN)/pip install --quiet --no-deps brightwind==2.7.0
+	touch $@
+
+# The peers have an environment of their own, so that their pins never reach the product.
+# brightwind needs an older pandas than we do, so it gets a folder to itself.
+.venv-bench/ready: $(PROJECT)
+	$(PYTHON) -m venv .venv-bench
+	.venv-bench/bin/pip install --quiet --editable ".[bench]"
+	.venv-bench/bin/pip install --quiet --target .venv-bench/brightwind brightwind==2.7.0
+	touch $@

@@ -1,0 +1,53 @@
+"""Small inputs of our own."""
+
+import numpy as np
+import shapely
+
+from windfarm import FrequencyRose, Layout, Project, Rectangle, Shape, Site, WeibullRose, Wind, find_turbine
+from windfarm.wind.series import DIRECTION, SPEED, Channel, WindSeries
+
+
+def series(speeds_ms, directions_deg, start="2021-01-01", step_minutes=10, more=(), height_m=None):
+    times_s = np.datetime64(start, "s").astype(np.int64) + 60 * step_minutes * np.arange(len(speeds_ms))
+    channels = (Channel("speed", SPEED, speeds_ms, height_m), Channel("direction", DIRECTION, directions_deg), *more)
+    return WindSeries(channels, times_s, step_minutes)
+
+
+def weather(count, seed=0, mean_ms=7.0):
+    """Speeds and directions that wander as real wind does."""
+    random = np.random.default_rng(seed)
+    kernel = np.exp(-np.arange(300) / 50)
+    east, north = (np.convolve(random.normal(size=count + 299), kernel, "valid") for _ in range(2))
+    speeds_ms = np.hypot(east + 2, north + 2)
+    return speeds_ms * mean_ms / speeds_ms.mean(), np.degrees(np.arctan2(-east - 2, -north - 2)) % 360
+
+
+def steady_wind(direction_deg=270.0, speed_ms=8.0, **more):
+    return Wind(FrequencyRose([direction_deg], [[1.0]], [speed_ms]), exact_bins=True, **more)
+
+
+def rose_wind():
+    shares = [4, 4, 5, 7, 8, 6, 9, 12, 17, 14, 9, 5]
+    return Wind(WeibullRose(np.arange(12) * 30, shares, np.linspace(7, 10, 12), np.full(12, 2.2)), height_m=70)
+
+
+def project(**parts):
+    """A V80 farm on a 2 km square."""
+    defaults = {
+        "name": "Test",
+        "site": Site(Rectangle(2000, 2000), spacing_diameters=3),
+        "wind": rose_wind(),
+        "turbines": (find_turbine("V80"),),
+        "layout": Layout([400, 1000, 1600], [1000, 1050, 900]),
+    }
+    return Project(**defaults | parts)
+
+
+def awkward_boundary(random):
+    """Concave, with a hole, and with a second part beside it."""
+    angles = np.linspace(0, 2 * np.pi, 11, endpoint=False) + random.uniform(0, 0.4, 11)
+    radii_m = random.uniform(700, 1700, 11)
+    star = shapely.Polygon(np.column_stack([radii_m * np.cos(angles), radii_m * np.sin(angles)]))
+    holed = star.difference(shapely.Point(random.uniform(-150, 150, 2)).buffer(250, quad_segs=2))
+    whole = holed.union(shapely.box(1900, -500, 2500, random.uniform(0, 600)))
+    return Shape.of(shapely.transform(whole, lambda points: points + np.array([500_000.123, 6_100_000.456])))

@@ -1,0 +1,58 @@
+import json
+import os
+from importlib.metadata import PackageNotFoundError, distribution
+from pathlib import Path
+
+import pytest
+from click.testing import CliRunner
+
+import windfarm
+from windfarm.cli import main
+
+
+@pytest.fixture(autouse=True)
+def _private_autosave(tmp_path, monkeypatch):
+    monkeypatch.setenv("WINDFARM_HOME", str(tmp_path / "home"))
+
+
+@pytest.fixture(scope="session")
+def reference():
+    """The folder of public files and benchmark results, which is not part of this project."""
+    if not (folder := os.environ.get("WINDFARM_REFERENCE")):
+        pytest.skip("WINDFARM_REFERENCE does not name the folder of reference data")
+    return Path(folder)
+
+
+@pytest.fixture(scope="session")
+def brightwind_data():
+    try:
+        return Path(distribution("brightwind").locate_file("brightwind/demo_datasets"))
+    except PackageNotFoundError:
+        pytest.skip("brightwind's demo data is not installed; `make test` installs it")
+
+
+@pytest.fixture(scope="session")
+def demo():
+    return windfarm.load_project("demo")
+
+
+class Command:
+    """The command line, in this process."""
+
+    def run(self, *arguments):
+        return CliRunner().invoke(main, [str(argument) for argument in arguments], catch_exceptions=False)
+
+    def json(self, *arguments):
+        result = self.run(*arguments, "--json")
+        assert result.exit_code == 0, result.stderr
+        return json.loads(result.stdout)
+
+    def refusal(self, *arguments):
+        result = self.run(*arguments)
+        assert (result.exit_code, result.stdout) == (2, "")
+        return result.stderr
+
+
+@pytest.fixture(scope="session")
+def cli():
+    return Command()
