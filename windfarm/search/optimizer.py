@@ -51,7 +51,7 @@ class Optimization(Evaluation):
         self, best: Evaluation, run: Run, frontier: list[Evaluation], grid: Layout | None, seconds: float
     ) -> None:
         super().__init__(best.project, energy_of(best))
-        self.method, self.objective = best.project.goal.method, best.project.goal.objective
+        self.method, self.objective = run.problem.project.goal.method, run.problem.objective
         self.seconds = seconds
         self.stopped = run.stop.is_set()
         self.frontier = frontier
@@ -120,8 +120,11 @@ def optimize(
     ):
         best = recall(best.project.replace(layout=grid))
         results = [best if result.count == best.count else result for result in results]
+    # What was asked in this call does not become the project's goal.
+    results = [recall(project.replace(layout=result.layout)) for result in results]
+    best = next(result for result in results if result.count == best.count)
     if len(results) > 1:
-        frontier = Frontier(tuple(result.layout for result in results), layout_basis(problem.project))
+        frontier = Frontier(tuple(result.layout for result in results), layout_basis(project))
         best = recall(best.project.replace(frontier=frontier))
     return Optimization(
         best,

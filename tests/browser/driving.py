@@ -1,0 +1,139 @@
+"""Running the dashboard on loopback and driving it in Chromium, for tests and benchmarks alike."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+from playwright.sync_api import expect
+
+PATIENCE_MS = 180_000
+
+
+def find_chromium():
+    names = (os.environ.get("WINDFARM_CHROMIUM", ""), "chromium", "chromium-browser", "google-chrome")
+    return next(filter(None, map(shutil.which, names)), None)
+
+
+def launch(playwright):
+    expect.set_options(timeout=PATIENCE_MS)
+    quiet = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+    return playwright.chromium.launch(executable_path=find_chromium(), args=quiet)
+
+
+class Server:
+    """`windfarm app`, from a folder of its own."""
+
+    def __init__(self, folder):
+        self.folder, self.log = Path(folder), Path(folder) / "server.log"
+        with socket.create_server(("127.0.0.1", 0)) as free:
+            self.port = free.getsockname()[1]
+        self.url = f"http://127.0.0.1:{self.port}"
+
+    def __enter__(self):
+        environment = os.environ | {"WINDFARM_HOME": str(self.folder), "STREAMLIT_SERVER_HEADLESS": "true"}
+        with self.log.open("a") as log:
+            command = [sys.executable, "-m", "windfarm", "app", "--port", str(self.port)]
+            self.process = subprocess.Popen(command, cwd=self.folder, env=environment, stdout=log, stderr=log)
+        while self.process.poll() is None:
+            with socket.socket() as probe:
+                if not probe.connect_ex(("127.0.0.1", self.port)):
+                    return self
+            time.sleep(0.1)
+        raise RuntimeError(self.log.read_text())
+
+    def __exit__(self, *_):
+        self.process.kill()
+        self.process.wait()
+
+
+class Visitor:
+    """One browser session. Any request that would leave this machine is stopped, and noted in `outside`."""
+
+    def __init__(self, browser, url, size=(1440, 1200)):
+        self.context = browser.new_context(viewport={"width": size[0], "height": size[1]})
+        self.context.set_default_timeout(PATIENCE_MS)
+        self.page, self.outside, self.errors = self.context.new_page(), [], []
+        self.context.route(lambda address: not address.startswith(("http://127.0.0.1", "file:")), self._refuse)
+        self.page.on("pageerror", lambda error: self.errors.append(str(error)))
+        self.open(url)
+
+    def _refuse(self, route):
+        self.outside.append(route.request.url)
+        route.abort()
+
+    def open(self, url):
+        self.page.goto(url)
+        self.metric("NPV").wait_for()
+        self.settle()
+
+    def settle(self):
+        self.page.wait_for_timeout(300)
+        self.page.wait_for_selector("[data-test-script-state=notRunning]")
+
+    def go(self, title):
+        self.page.locator("header").get_by_role("link", name=title).click()
+        expect(self.page.locator("h1")).to_contain_text(title)
+        self.settle()
+
+    def tab(self, name):
+        self.page.get_by_role("tab", name=name).click()
+        self.settle()
+
+    def button(self, name):
+        return self.page.get_by_role("button", name=name).locator("visible=true").first
+
+    def metric(self, label):
+        card = self.page.get_by_test_id("stMetric").filter(has=self.page.get_by_text(label, exact=True))
+        return card.first.get_by_test_id("stMetricValue")
+
+    def changes(self, label, action):
+        """Do something, and wait until a headline figure has changed."""
+        before = self.metric(label).inner_text()
+        action()
+        expect(self.metric(label)).not_to_have_text(before)
+        self.settle()
+
+    def type(self, label, text):
+        box = self.page.get_by_label(label, exact=True)
+        box.fill(str(text))
+        box.press("Enter")
+        self.settle()
+
+    def choose(self, label, typed):
+        self.page.get_by_role("combobox", name=label).fill(typed)
+        self.page.get_by_role("option", name=typed).first.click()
+        self.settle()
+
+    def upload(self, label, path):
+        self.page.get_by_test_id("stFileUploader").filter(has_text=label).locator("input").set_input_files(path)
+
+    def slider_spot(self, label, share):
+        """Where to click to put a slider at a share of its range."""
+        slider = self.page.get_by_test_id("stSlider").filter(has_text=label)
+        slider.scroll_into_view_if_needed()
+        box, thumb = slider.bounding_box(), slider.get_by_test_id("stSliderThumbValue").locator("..").bounding_box()
+        return box["x"] + 6 + share * (box["width"] - 12), thumb["y"] + thumb["height"] / 2
+
+    def slide(self, label, share):
+        self.page.mouse.click(*self.slider_spot(label, share))
+
+    def download(self, name, path):
+        with self.page.expect_download() as download:
+            self.button(name).click()
+        download.value.save_as(path)
+        return path
+
+    def turbine_spot(self, index):
+        box = self.page.locator("path.turbine").nth(index).bounding_box()
+        return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+
+    def hold_turbine(self, index, right_px, down_px):
+        """Drag a turbine, without letting go."""
+        x, y = self.turbine_spot(index)
+        self.page.mouse.move(x, y)
+        self.page.mouse.down()
+        self.page.mouse.move(x + right_px, y + down_px, steps=4)

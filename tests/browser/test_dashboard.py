@@ -1,0 +1,189 @@
+"""The dashboard in real Chromium."""
+
+import os
+import re
+
+import builders
+import numpy as np
+import pandas as pd
+import pytest
+
+pytest.importorskip("playwright", reason="the browser tests need Playwright, from the `test` extra")
+from driving import Server, Visitor, find_chromium, launch
+from playwright.sync_api import expect, sync_playwright
+
+import windfarm
+from windfarm import figures
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if not find_chromium():
+        absent = pytest.fail if os.environ.get("WINDFARM_REQUIRE_BROWSER") else pytest.skip
+        absent("the browser tests need Chromium on the PATH")
+    with sync_playwright() as playwright:
+        yield launch(playwright)
+
+
+@pytest.fixture(scope="module")
+def server(browser, tmp_path_factory):
+    with Server(tmp_path_factory.mktemp("server")) as running:
+        yield running
+
+
+@pytest.fixture
+def user(browser, server):
+    visitor = Visitor(browser, server.url)
+    yield visitor
+    assert visitor.page.get_by_test_id("stException").count() == 0
+    visitor.context.close()
+    assert (visitor.outside, visitor.errors) == ([], [])
+    assert "Traceback" not in server.log.read_text()
+
+
+def saved_project(user, path):
+    user.button("Project").click()
+    user.download("Save project", path)
+    user.page.keyboard.press("Escape")
+    return windfarm.load_project(path)
+
+
+def test_a_deep_link_on_a_fresh_server_gets_the_whole_app(browser, tmp_path):
+    with Server(tmp_path) as fresh:
+        user = Visitor(browser, f"{fresh.url}/Turbine")
+        expect(user.page.locator("h1")).to_contain_text("Turbine")
+        user.go("Wind")
+        expect(user.page.get_by_text("52,560 of 52,560")).to_be_visible()
+        user.context.close()
+
+
+def test_from_a_year_of_wind_data_to_a_downloaded_layout(user, cli, tmp_path):
+    speeds_ms, directions_deg = builders.weather(52_560, mean_ms=8.2)
+    times = pd.date_range("2023-01-01", periods=52_560, freq="10min").strftime("%d.%m.%Y %H:%M")
+    year = pd.DataFrame({"Zeit": times, "Windgeschwindigkeit 60m": speeds_ms.round(2), "Windrichtung": directions_deg.round(1)})
+    year.to_csv(tmp_path / "mast.csv", sep=";", decimal=",", index=False)
+    user.go("Wind")
+    user.changes("Net energy", lambda: user.upload("Upload measured wind", tmp_path / "mast.csv"))
+    expect(user.page.get_by_text("In use: mast.csv")).to_be_visible()
+    expect(user.page.get_by_text("52,560 of 52,560")).to_be_visible()
+    user.go("Turbine")
+    user.changes("Net energy", lambda: user.choose("Turbine (type to search)", "V80"))
+    user.go("Optimization")
+    user.type("Number of turbines", 24)
+    user.choose("Time budget", "2 seconds")
+    user.changes("Turbines", user.button("Optimise").click)
+    expect(user.page.get_by_text("Is the gain real?")).to_be_visible()
+    user.go("Economics")
+    user.changes("NPV", lambda: user.slide("Price of electricity", 0.5))
+    user.go("Optimization")
+    layout = user.download("Download layout CSV", tmp_path / "layout.csv")
+
+    found = cli.json("evaluate", "--wind", tmp_path / "mast.csv", "--turbine", "V80", "--layout", layout, "--set", "price_per_mwh=100")
+    assert found["count"] == 24
+    assert user.metric("Net energy").inner_text() == f"{figures.energy(found['net_mwh'])}/yr"
+    assert user.metric("NPV").inner_text() == figures.money(found["npv"], "USD")
+    assert pd.read_csv(layout).net_mwh.sum() == pytest.approx(found["net_mwh"], abs=0.2)
+    assert not any("Turbine" in warning for warning in found["warnings"])
+
+
+def test_a_search_survives_a_page_change_and_stop_keeps_its_best(user):
+    user.go("Optimization")
+    user.choose("Time budget", "10 minutes")
+    user.button("Optimise").click()
+    expect(user.page.get_by_text(re.compile(r"wake loss [3-7]\.\d %"))).to_be_visible()
+    user.go("Site")
+    user.changes("Wake loss", user.button("Stop").click)
+    user.go("Optimization")
+    expect(user.page.get_by_text("Stopped early")).to_be_visible()
+    user.go("Site")
+    user.type("Setback from the boundary (m)", 50)
+    user.go("Optimization")
+    expect(user.page.get_by_text("The inputs have changed since the last search")).to_be_visible()
+
+
+def test_the_hurdle_rate_a_frontier_point_and_the_report(user, tmp_path):
+    user.go("Economics")
+    picks = user.page.get_by_role("button", name=re.compile(r"Use \d+ turbines"))
+    expect(picks).to_have_count(3)
+    best_npv, _, compromise = picks.all_inner_texts()
+    assert compromise != best_npv
+    user.slide("Hurdle rate", 0.2)
+    expect(picks.nth(2)).to_have_text(best_npv)
+    user.slide("Hurdle rate", 0.9)
+    expect(user.page.get_by_text("No layout reaches the hurdle rate")).to_be_visible()
+    user.settle()
+    box = user.page.locator(".js-plotly-plot").first.locator(".trace").first.locator(".point").nth(27).bounding_box()
+    user.page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, steps=3)
+    expect(user.page.locator(".hovertext")).to_contain_text("28 turbines")
+    user.changes("Turbines", lambda: user.page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, delay=50))
+    assert len(pd.read_csv(user.download("Download layout CSV", tmp_path / "layout.csv"))) == 28
+    npv = user.metric("NPV").inner_text()
+    user.page.goto(user.download("Download report", tmp_path / "report.html").as_uri())
+    expect(user.page.locator(".cards")).to_contain_text(npv)
+    expect(user.page.get_by_role("heading", name="How many turbines")).to_be_visible()
+    expect(user.page.locator("figure:has(.main-svg)")).to_have_count(user.page.locator("figure").count())
+
+
+def test_draw_an_exclusion_drag_a_turbine_and_undo(user, tmp_path):
+    energy, (x, y) = user.metric("Net energy").inner_text(), user.turbine_spot(6)
+    user.button("Draw exclusion").click()
+    for right, down in ((-25, -25), (25, -25), (25, 25), (-25, 25), (-25, -25)):
+        user.page.mouse.click(x + right, y + down)
+    expect(user.page.get_by_text("Turbine 7 is in an excluded area")).to_be_visible()
+    expect(user.page.locator("path.broken")).to_have_count(1)
+    user.settle()
+    user.hold_turbine(6, -150, 85)
+    user.changes("Net energy", user.page.mouse.up)
+    expect(user.page.locator("path.broken")).to_have_count(0)
+    moved = saved_project(user, tmp_path / "moved.windfarm")
+    assert np.flatnonzero(moved.layout.x_m != windfarm.load_project("demo").layout.x_m).tolist() == [6]
+    user.button("Undo").click()
+    expect(user.metric("Net energy")).to_have_text(energy)
+    expect(user.page.locator("path.broken")).to_have_count(1)
+    user.button("Undo").click()
+    expect(user.page.locator("path.exclusion")).to_have_count(0)
+
+
+def test_a_refused_file_changes_nothing_until_it_is_corrected(user, tmp_path):
+    speeds_ms, directions_deg = builders.weather(500, mean_ms=9)
+    pd.DataFrame({"speed": (36 * speeds_ms).round() / 10, "direction": directions_deg.round()}).to_csv(tmp_path / "kmh.csv", index=False)
+    user.go("Wind")
+    energy = user.metric("Net energy").inner_text()
+    user.upload("Upload measured wind", tmp_path / "kmh.csv")
+    expect(user.page.get_by_text("too high for m/s")).to_be_visible()
+    assert user.metric("Net energy").inner_text() == energy
+    user.changes("Net energy", lambda: user.choose("Speed unit", "km/h"))
+    expect(user.page.get_by_text("Mean speed: 9.00 m/s")).to_be_visible()
+
+
+def test_users_text_stays_text(user):
+    name = "**a** <b>b</b> [c](http://x.y) $d$ :red[e] :smile: www.x.y"
+    user.button("Project").click()
+    user.type("Name", name)
+    title = user.page.locator("h1")
+    expect(title).to_contain_text("**a**")
+    assert title.inner_text().replace("\u2060", "") == f"Site · {name}"
+    assert title.locator("a, b, strong, .katex").count() == 0
+
+
+def test_a_refresh_and_a_restart_bring_back_the_project_for_its_owner_alone(browser, tmp_path):
+    with Server(tmp_path) as server:
+        owner = Visitor(browser, server.url)
+        owner.go("Economics")
+        owner.changes("NPV", lambda: owner.slide("Price of electricity", 0.6))
+        owner.tab("Scenarios")
+        owner.type("Keep the project as it is now, under a name", "High price")
+        expect(owner.page.get_by_text("First: High price")).to_be_visible()
+        npv, address = owner.metric("NPV").inner_text(), owner.page.url
+        owner.open(address)
+        assert owner.metric("NPV").inner_text() == npv
+        stranger = Visitor(browser, server.url)
+        assert stranger.metric("NPV").inner_text() != npv
+        stranger.context.close()
+    with server:  # the first was killed; the page is still open, and finds the second by itself
+        expect(owner.page.get_by_test_id("stApp")).to_have_attribute("data-test-connection-state", "CONNECTED")
+        owner.settle()
+        owner.tab("Scenarios")
+        expect(owner.page.get_by_text("First: High price")).to_be_visible()
+        assert (owner.metric("NPV").inner_text(), owner.page.url) == (npv, address)
+        owner.context.close()
