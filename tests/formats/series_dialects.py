@@ -1,8 +1,8 @@
 """How loggers, weather services and reanalyses lay out a time series.
 
 Each is a header and a template for a row. In a template, `t` is the time, `s` the speed in m/s
-(`kmh`, `kt`, `mph` and `s10` in other units), `g` a gust, `d` the direction (`d10` in tens, `p` as
-a compass point), `x` a misleading direction, `u` and `v` the components, and `i` the row's number.
+(`kmh`, `kt`, `mph` and `s10` in other units), `g` a gust, `d` the direction (`d10` in tens),
+`x` a misleading direction, `u` and `v` the components, and `i` the row's number.
 """
 
 from typing import NamedTuple
@@ -261,6 +261,15 @@ DIALECTS = {
     "merged-cells": Dialect(
         ",40 m,,80 m,\nTime,Speed,Direction,Speed,Direction", STAMP + ",{g},{x},{s},{d}", 80
     ),
+    "compass-under-wind": Dialect("Time,Wind,Wind Speed,Wind Gust", "{t},WSW,{mph} mph,{g} mph"),
+    "meteoswiss": Dialect(
+        "station_abbr;reference_timestamp;fkl010z1;fkl010z0;dkl010z0", "BER;{t};{g};{s};{d}", 10
+    ),
+    "unit-column": Dialect("time,wind_speed,wind_speed_unit,wind_direction", "{t},{kt},knots,{d}"),
+    "raw-and-derived": Dialect("time,WS_3s,WS_Hz,WS_cubed,WS,WD", "{t},{g},{g},{g},{s},{d}"),
+    "solar-station": Dialect("Fecha,Radiación directa,Velocidad,Dirección", "{t},{x},{s},{d}"),
+    "chinese": Dialect("日期,最大风速(m/s),风速(m/s),风向(°),温度", "{t},{g},{s},{d},4.1"),
+    "names-like-dates": Dialect("time,Speed (knots),Dir 0-360", "{t},{kt},{d}"),
     "hobo": Dialect(
         '"Plot Title: Ridge"\n"#","Date Time, GMT-05:00","Gust Speed, mph (LGR S/N: 20, SEN S/N: 21)",'
         '"Wind Speed, mph (LGR S/N: 20, SEN S/N: 21)","Wind Direction, ø (LGR S/N: 20, SEN S/N: 22)"',

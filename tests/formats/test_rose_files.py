@@ -188,3 +188,9 @@ def test_atlas_with_remarks_after_its_numbers():
 def test_series_with_a_count_column_is_no_rose():
     facts = inspect("speed,direction,count\n5.1,200,600\n7.3,213,600\n6.4,247,600\n5.2,213,600\n")
     assert (facts["format"], facts["mean_speed_ms"]) == ("timeseries", pytest.approx(6))
+
+
+@pytest.mark.parametrize(("header", "row"), [("", "{d},{f},{a},2.2"), ("direction,frequency", "{d},{f}")])
+def test_rose_without_named_speeds_is_refused(header, row):
+    with pytest.raises(InputError, match="looks like a wind rose"):
+        inspect(sector_table(header, row))

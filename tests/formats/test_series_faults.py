@@ -5,7 +5,7 @@ import pytest
 from format_samples import KNOT_MS, inspect, records, wind_of
 
 from windfarm.core.errors import InputError
-from windfarm.wind.series import DIRECTION, SPEED, sector_of
+from windfarm.wind.series import DIRECTION, PRESSURE, SPEED, TEMPERATURE, sector_of
 
 
 def values(text, quantity, **corrections):
@@ -147,3 +147,16 @@ def test_summer_time_leaves_no_gap():
     stamps = ["01:00+01:00", "03:00+02:00", "04:00+02:00"]
     text = "time,speed,direction\n" + "".join(f"2021-03-28T{stamp},8,270\n" for stamp in stamps)
     assert np.diff(wind_of(text).source.times_s).tolist() == [3600, 3600]
+
+
+def test_direction_named_as_towards_is_turned():
+    assert values("wind_speed,wind_to_direction\n5,90\n6,200\n", DIRECTION).tolist() == [270, 20]
+
+
+@pytest.mark.parametrize(
+    ("names", "cells"),
+    [("Temp (°F),Pressure", "50,29.53"), ("T2M,PS", "283.15,100000"), ("Temp,Baro", "10,100")],
+)
+def test_air_is_in_celsius_and_hectopascals(names, cells):
+    text = f"speed,direction,{names}\n5,90,{cells}\n6,200,{cells}\n"
+    assert (values(text, TEMPERATURE)[0], values(text, PRESSURE)[0]) == pytest.approx((10, 1000), abs=0.01)

@@ -103,6 +103,7 @@ LAYOUTS = {
     "no header.txt": table("", "{x} {y}"),
     "named rows.txt": table("", "WTG{n}\t{x}\t{y}\t80"),
     "numbered rows.txt": table("", "{n} {x} {y}"),
+    "numbered in hundreds.txt": table("", "{n}01 {x} {y}"),
     "degrees.txt": table("", "{lon},{lat}"),
     "wkt.csv": table("WKT,name", "POINT ({lon} {lat}),T{n}"),
     "points.geojson": geojson("MultiPoint", PLACES),

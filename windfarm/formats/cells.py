@@ -14,6 +14,7 @@ from windfarm.core.values import Floats
 
 NUMERIC, COMPASS, TEXT, EMPTY = "n", "c", "t", ""
 
+_LARGEST = 1e30
 _UNIT = r"(?:\s*(?:°|º|deg|%|‰|m/s|km/h|kph|mph|kn|kts?|knots|[km]?w|°?[cf]|hpa|m|ft))?"
 _GROUPERS = " '’\u00a0\u202f"
 _NUMBER = re.compile(
@@ -21,10 +22,14 @@ _NUMBER = re.compile(
     re.I,
 )
 _PLAIN_NUMBER = r"^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$"
+_MONTH = (
+    r"(?:j[aä]n|ene|f[eé][bv]|m[aä][reiy]|mr[zt]|mei|a[pbv]r|ju[nli]|aug|ago|ao[uû]|"
+    r"se[pt]|o[cku]t|nov|d[eéi][cz])[^\W\d]{0,7}\.?"
+)
 _MOMENT = re.compile(
     r"(?:[^\W\d]{2,10}\.?,? )?"
-    r"(?:\d{1,4}([-/. ])\d{1,2}\1 ?\d{1,4}|\d{1,4}\.?[-/ ]?(?:de )?[^\W\d]{3,10}\.?[-/, ]*(?:de )?\d{2,4}"
-    r"|[^\W\d]{3,10}\.?[- ]+\d{1,2},?[- ]\d{2,4}|\d{8}(?=[ t_:])|\d{1,2}:\d\d|\d{4}(?= utc))"
+    r"(?:\d{1,4}([-/. ])\d{1,2}\1 ?\d{1,4}|\d{1,4}\.?[-/ ]?(?:de )?" + _MONTH + r"[-/, ]*(?:de )?\d{2,4}"
+    r"|" + _MONTH + r"[- ]+\d{1,2},?[- ]\d{2,4}|\d{8}(?=[ t_:])|\d{1,2}:\d\d|\d{4}(?= utc))"
     r"(?:[-+:./ t_\dhz]|, ?(?=\d{1,2}:\d\d)|[ap]\.? ?m|utc|gmt|uhr|[cem][ecs]s?t)*",
     re.I,
 )
@@ -57,6 +62,8 @@ def kind_of(cell: str) -> str:
         return NUMERIC
     if _MISSING.fullmatch(cell):
         return EMPTY
+    if re.search(r"\d", cell):
+        return TEXT
     return COMPASS if _compass_letters(cell).replace("o", "e") in _POINTS else TEXT
 
 
@@ -93,9 +100,10 @@ def to_numbers(column: pa.Array, file_mark: str | None) -> Floats:
     """NaN where a cell is no number. `file_mark` is the decimal mark that the rest of the table shows."""
     cells = sample(column)
     mark = decimal_mark(cells) or file_mark or _lone_mark(cells)
-    if mark == ".":
+    if mark == "." or not pc.any(pc.match_substring(column, ".")).as_py():
+        pointed = column if mark == "." else pc.replace_substring(column, ",", ".")
         try:
-            return _finite(pc.cast(pc.if_else(pc.equal(column, ""), None, column), pa.float64()))
+            return _finite(pc.cast(pc.if_else(pc.equal(pointed, ""), None, pointed), pa.float64()))
         except pa.ArrowInvalid:
             pass
     coded = pc.dictionary_encode(column)
@@ -130,12 +138,17 @@ def _rounded(cells: list[str], mark: str) -> bool:
 
 
 def _finite(numbers: pa.Array) -> Floats:
+    """Sizes that nothing measured can have would overflow later sums and ratios."""
     values = numbers.to_numpy(zero_copy_only=False)
-    return np.where(np.abs(values) < 1e30, values, np.nan)
+    return np.where(np.abs(values) < _LARGEST, np.where(np.abs(values) < 1 / _LARGEST, 0.0, values), np.nan)
 
 
 def to_number(cell: str) -> float:
     """One cell's number, or NaN."""
+    if re.fullmatch(r"-?[0-9]{1,15}(?:\.[0-9]{1,15})?", cell):
+        return float(cell)
+    if not re.search(r"\d", cell) or is_moment(cell):
+        return np.nan
     return float(to_numbers(pa.array([cell.strip()], pa.string()), None)[0])
 
 

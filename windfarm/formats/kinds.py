@@ -48,7 +48,7 @@ def guess_kind(files: list[File]) -> str:
 
 
 def _kind_of_table(table: Table, stem: str) -> str | None:
-    if read_rose_table(table, WindOptions()):
+    if read_rose_table(table, WindOptions()):  # a faulty rose raises, and so counts as wind too
         return "wind"
     quantities = {
         m.quantity for c, m in meanings_of(table).items() if m.quantity != SPEED or table.is_numeric(c)

@@ -33,7 +33,7 @@ NOT_WIND_WORDS = (
     r"wave|swell|current|water|sea|rotor|rotation\w*|generator|blade|shaft|pitch|yaw|rpm|sound|light|solar|sun|ship"
     r"|flags?|qc|qn|quality|qualit\w+|status|avail\w*|count|packets|samples|code|cnr|snr|error|offset"
     r"|(?<!wind )bearing|gen|cur|curr|relative?|heading|source|uncert\w*|name|lat\w*|longitude|lon|indicator"
-    r"|bft|beaufort|index|(?:farm|park)$"
+    r"|hz|radia\w+|irrad\w+|units?$|bft|beaufort|index|(?:farm|park)$"
     r"|power|leistung|potencia|puissance|energy|shear|veer|chill|run|ti|turbul\w+|ratio|battery|volt\w*|mwd|friction|humid\w*|rh|rain\w*"
 )
 _DEVIATION = (
@@ -44,7 +44,9 @@ _EXTREME = (
     r"gust\w*|gst|\w*gust|\w{0,3}max|\w{0,3}min|max\w+|minim\w+|peak|extreme?|\w*boe\w*|\w*bo(?:en)?|\w*spitze\w*|rajadas?"
     r"|rachas?|rafagas?|rafales?|raf|\w*stoot|fx\w?|dx\w?|fg|vert\w*|z wind|upward|variance|high"
     r"|hi|low|lull|inst\w*|raj|raffic\w+|massim\w+|hochste\w*|mx|pk|sustained"
+    r"|3 ?s|3 sec\w*|sq|squared?|cubed?|median"
 )
+_EXTREME_IN_OTHER_SCRIPTS = re.compile("最大|最小|极大|阵风|瞬間|偏差|标准差|최대|макс|мин\\b|порыв", re.I)
 _QUANTITIES = (
     (EASTWARD, r"^(?:wind )?u(?: |$)|u comp\w*|eastward|zonal|ugrd|uwnd|^ua$|^uas$|u wind|componente? u"),
     (
@@ -60,7 +62,7 @@ _QUANTITIES = (
         SPEED,
         (
             r"\w*speed\w*|\w*spd|ws|wsp\w?|sknt|ff|fh|\w*geschw\w*|\w*snelheid|velo\w+|vel|vitesse\w*|vit"
-            r"|anem\w*|wg|vv(?= m s)|windstarke|wv|v avg|vavg|vmean|\w*hastigh\w+"
+            r"|anem\w*|hws|wg|vv(?= m s)|windstarke|wv|v avg|vavg|vmean|\w*hastigh\w+"
         ),
     ),
     (TEMPERATURE, r"\w*temp|\w*temperatur\w*|t(?= \d| ?$)|atmp|tair|tmp[cf]?|tt"),
@@ -120,7 +122,8 @@ def meaning_of(name: str, detail: str = "") -> Meaning:
             quantity = None
     elif has(NOT_WIND_WORDS, text):
         quantity = None
-    statistic = OTHER if has(_EXTREME, text) else DEVIATION if has(_DEVIATION, text) else MEAN
+    extreme = has(_EXTREME, text) or _EXTREME_IN_OTHER_SCRIPTS.search(label)
+    statistic = OTHER if extreme else DEVIATION if has(_DEVIATION, text) else MEAN
     sensor = re.sub(
         r"std(?:ev)?|\b(?:avg|average|mean|standard|dev\w*|disp\w+|sd|sig\w*|mittel\w*)\b|\W", "", words(name)
     )

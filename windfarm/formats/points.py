@@ -123,6 +123,8 @@ def _unnamed(
         and (len(table) == 1 or np.median(np.diff(numeric[0])) in (0, 1))
     ):
         numeric = numeric[1:] if numeric[0].any() and not (numeric[0] % 1).any() else numeric
+    elif len(numeric) > 2 and (numeric[0] < 1e4).all() and (np.minimum(*numeric[1:3]) > 1e4).all():
+        numeric = numeric[1:]  # turbine numbers beside map coordinates
     if len(numeric) < 2 or table.has_header:
         raise InputError(
             f"Positions need columns named x_m and y_m, or latitude and longitude. {table.listing}"

@@ -10,8 +10,12 @@ _VALUE = r"\s*(?:[\[(](m|ft)[\])])?[\s:=]*(-?\d+(?:[.,]\d+)?)\s*(m\b|met(?:er|re
 
 def legend_for(name: str, preamble: list[str]) -> str:
     """The line that explains a column's short name, such as `FH = mean wind speed (in 0.1 m/s)`."""
+    if not any(name.lower() in line.lower() for line in preamble):
+        return ""
     pattern = re.compile(rf"[#\s]*{re.escape(name)}(?:\s*[=:]|\s{{2,}})\s*(.*[a-z]{{4}}.*)", re.I)
-    return next((re.sub(r"http\S+", "", match[1]) for line in preamble if (match := pattern.match(line))), "")
+    return next(
+        (re.sub(r"http\S+", "", match[1]) for line in preamble if (match := pattern.match(line[:300]))), ""
+    )
 
 
 def stated_speed_unit(preamble: list[str]) -> str | None:

@@ -57,6 +57,7 @@ def read_rose_table(table: Table, options: WindOptions) -> FoundRose | None:
     found = _read_sectors(table, frequency, options) if frequency is not None else None
     found = found or _read_matrix(table, options)
     if found is None:
+        _refuse_incomplete(table, frequency)
         return None
     rose = (
         found.rose.replace(directions_deg=found.rose.directions_deg + 180) if options.towards else found.rose
@@ -64,6 +65,18 @@ def read_rose_table(table: Table, options: WindOptions) -> FoundRose | None:
     return FoundRose(
         rose, options.height_m or found.height_m or preamble.stated_height_m(table.preamble), found.notes
     )
+
+
+def _refuse_incomplete(table: Table, frequency_column: int | None) -> None:
+    """A first column that steps once round the compass is a rose's, and must not pass for records."""
+    if len(table) > _LARGEST_MATRIX or (table.has_header and frequency_column is None):
+        return
+    directions_deg = table.numbers(0)
+    if (np.diff(directions_deg) >= 0).all() and is_compass_rose(np.unique(directions_deg)):
+        raise InputError(
+            "This looks like a wind rose, but it needs columns named direction and frequency, "
+            f"with either speed or Weibull A and k. {table.listing}"
+        )
 
 
 def _upright(table: Table) -> Table:
@@ -224,13 +237,10 @@ def _read_matrix(table: Table, options: WindOptions) -> FoundRose | None:
         )
         for directions, speeds, frequency in readings:
             directions_deg = sector_centres(directions, head[0])
+            if not is_compass_rose(directions_deg):
+                continue
             speeds_ms, widths_ms = speed_bins(speeds, np.array([cells.to_number(label) for label in speeds]))
-            if (
-                is_compass_rose(directions_deg)
-                and (np.diff(speeds_ms) > 0).all()
-                and speeds_ms[0] >= 0
-                and speeds_ms[-1] < 200
-            ):
+            if (np.diff(speeds_ms) > 0).all() and speeds_ms[0] >= 0 and speeds_ms[-1] < 200:
                 for row, column in np.argwhere(np.isnan(body[np.ix_(down, across)])):
                     if cells.kind_of(cell := text[across[column]][down[row]]) != cells.EMPTY:
                         raise InputError(f"The frequency '{cell[:40]}' in the wind rose is not a number.")

@@ -8,7 +8,7 @@ import pyarrow.compute as pc
 
 from windfarm.core.errors import InputError, check_choice
 from windfarm.core.values import Floats
-from windfarm.formats import names, preamble
+from windfarm.formats import air, names, preamble
 from windfarm.formats.cells import COMPASS, kind_of, plain
 from windfarm.formats.dates import DATE_ORDERS
 from windfarm.formats.names import DEVIATION, EASTWARD, MEAN, NORTHWARD, SPEED_UNITS_MS, Meaning
@@ -88,8 +88,14 @@ def meanings_of(table: Table, taken: tuple[int, ...] = ()) -> dict[int, Meaning]
             meaning = replace(meaning, height_m=names.height_in(legend, bare=False) or names.height_in(name))
         if "min" in plain(name) and plain(name).replace("min", "max") in all_names:
             meaning = replace(meaning, statistic=names.OTHER)
+        if meaning.quantity == SPEED and _has_compass_points(table, column) and not table.is_numeric(column):
+            meaning = replace(meaning, quantity=DIRECTION)  # a bare `Wind`
         meanings[column] = meaning
     return meanings
+
+
+def _has_compass_points(table: Table, column: int) -> bool:
+    return any(kind_of(cell) == COMPASS for cell in table.sample(column))
 
 
 class SensorReader:
@@ -127,9 +133,18 @@ class SensorReader:
         channels = [self._speed(column) for column in self._means(SPEED)]
         channels += [self._direction(column) for column in self._means(DIRECTION)]
         channels += self._deviations(channels) + components
-        channels += [self._temperature(column) for column in self._means(TEMPERATURE)]
-        channels += [self._pressure(column) for column in self._means(PRESSURE)]
+        channels += [
+            self._air(c, TEMPERATURE, air.in_celsius(self._values(c), self._about(c)))
+            for c in self._means(TEMPERATURE)
+        ]
+        channels += [
+            self._air(c, PRESSURE, air.in_hpa(self.table.numbers(c), self._about(c)))
+            for c in self._means(PRESSURE)
+        ]
         return self._with_stated_height(channels)
+
+    def _air(self, column: int, quantity: str, values: Floats) -> Channel:
+        return Channel(self.table.names[column], quantity, values, self.meanings[column].height_m)
 
     def _drop_outranked(self) -> None:
         """Left in, such a column would be taken for a spare sensor whenever the real one has gaps."""
@@ -163,7 +178,8 @@ class SensorReader:
             found = [column for column in self._candidates(quantity) if test(column)]
             if len(found) != 1:
                 raise InputError(
-                    f"No column is clearly the mean wind {quantity}; choose it yourself. {table.listing}"
+                    f"No column is clearly the mean wind {quantity}. Both a speed and a direction are "
+                    f"needed; if the file has one, choose it yourself. {table.listing}"
                 )
             self._assign(found[0], quantity)
             self.notes.append(
@@ -195,7 +211,7 @@ class SensorReader:
         return [
             c
             for c in unclaimed
-            if any(kind_of(cell) == COMPASS for cell in table.sample(c))
+            if _has_compass_points(table, c)
             or (
                 len(self.free) <= 3
                 and not (understood and re.search("(?!column)\\b[a-z]{4}", plain(table.names[c])))
@@ -203,7 +219,7 @@ class SensorReader:
         ]
 
     def _could_be_direction(self, column: int) -> bool:
-        if any(kind_of(cell) == COMPASS for cell in self.table.sample(column)):
+        if _has_compass_points(self.table, column):
             return True
         values = self._measurements(column)
         return bool(
@@ -273,7 +289,10 @@ class SensorReader:
         values *= DIRECTION_UNITS_DEG[unit]
         if signed or unit == "radians":
             values = np.where((values >= -180.01) & (values < 360.3), values % 360, values)
-        if self.options.towards:
+        named_towards = names.has("wind to dir\\w*|towards?|blowing to", names.words(name))
+        if named_towards:
+            self.notes.append(f"'{name}' is where the wind blows to, so it is turned by 180°.")
+        if self.options.towards or named_towards:
             values = np.where((values >= 0) & (values <= 360), (values + 180) % 360, values)
         self._count_calms(column, values)
         return Channel(name, DIRECTION, values, self.meanings[column].height_m, unit_in_file=unit)
@@ -352,28 +371,3 @@ class SensorReader:
                     self.table.names[column], quantity, values, mean.height_m, mean.name
                 )
         return list(deviations.values())
-
-    def _temperature(self, column: int) -> Channel:
-        values, about = self._values(column), plain(self._about(column))
-        if re.search(r"0[.,]1 ?(deg|grad|°|c\b)", about):
-            values /= 10
-        if re.search(r"fahrenheit|(?:°|deg\w*|[\[(_ ])\s?f\b|tmpf", about):
-            values = (values - 32) / 1.8
-        elif _median(values) > 200:
-            values -= 273.15
-        return Channel(self.table.names[column], TEMPERATURE, values, self.meanings[column].height_m)
-
-    def _pressure(self, column: int) -> Channel:
-        """The units of pressure are far enough apart to tell by size: Pa, hPa, kPa, inHg, atm or bar."""
-        values, about = self.table.numbers(column), plain(self._about(column))
-        scales = (1.33322,) if "mmhg" in about else (1000.0,) if re.search(r"\bbar\b", about) else ()
-        for scale in (*scales, 1.0, 0.01, 0.1, 10.0, 33.8639, 1013.25):
-            if 550 < _median(values) * scale < 1080:
-                values *= scale
-                break
-        return Channel(self.table.names[column], PRESSURE, values, self.meanings[column].height_m)
-
-
-def _median(values: Floats) -> float:
-    known = values[(values > -90) & (values != 9999)]
-    return float(np.median(known)) if known.size else np.nan

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import pyarrow.compute as pc
 
+from windfarm.core.errors import InputError
 from windfarm.formats.cells import plain
 from windfarm.formats.names import speed_unit_in
 from windfarm.formats.table import Table, table_of
@@ -14,6 +15,8 @@ _CONVENTIONS: tuple[dict[str, str], ...] = (
     {"f": "wind m/s", "d": "wind deg", "mess_datum": ""},  # DWD, hourly
     {"vv": "wind m/s", "dv": ""},  # AEMET; elsewhere, VV is the visibility
     {"wspd": "km/h", "wpgt": ""},  # Meteostat
+    {"fkl010z0": "wind m/s", "dkl010z0": "wind deg"},  # MeteoSwiss, every ten minutes and hourly
+    {"fkl010h0": "wind m/s", "dkl010h0": "wind deg"},
     {"sped": "wind mph", "drct": ""},  # Iowa Environmental Mesonet
     {"wind_speed": "knots", "wind_speed_unit_id": ""},  # Met Office MIDAS
     {"mean_wind_speed": "knots", "ob_end_time": ""},
@@ -26,7 +29,14 @@ _ISD_WIND = (
 
 def explained(table: Table) -> Table:
     """The table with its wind columns spelled out; most tables need nothing."""
-    for adapt in (_energyplus, _surface_database, _numbered_channels, _local_climate_data, _conventions):
+    for adapt in (
+        _energyplus,
+        _surface_database,
+        _numbered_channels,
+        _local_climate_data,
+        _conventions,
+        _unit_column,
+    ):
         table = adapt(table)
     return table
 
@@ -43,6 +53,19 @@ def _conventions(table: Table) -> Table:
     columns = {plain(name): c for c, name in enumerate(table.names) if not speed_unit_in(table.details[c])}
     known = next((convention for convention in _CONVENTIONS if convention.keys() <= columns.keys()), {})
     return _with_details(table, {columns[name]: detail for name, detail in known.items()})
+
+
+def _unit_column(table: Table) -> Table:
+    """Database exports repeat a column's unit on every row of the next one."""
+    details = {}
+    for column, name in enumerate(table.names):
+        if column and re.search(r"(?:unit|einheit|unidad)[es]?(?: #\d+)?$", plain(name)):
+            units = {speed_unit_in(cell) for cell in table.sample(column)}
+            if len(units) > 1 and None not in units:
+                raise InputError(f"The unit in '{name}' changes from row to row. Convert the speeds to one.")
+            if len(units) == 1 and (unit := units.pop()):
+                details[column - 1] = unit
+    return _with_details(table, details)
 
 
 def _local_climate_data(table: Table) -> Table:

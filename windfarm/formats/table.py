@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import accumulate, islice
+from itertools import islice
 
 import numpy as np
 import pyarrow as pa
@@ -148,6 +148,8 @@ def read_tables(file: File) -> list[Table]:
 
 
 def _text_table(text: str) -> Table:
+    if "\n" not in text[:5000].strip() and len(text) < 5000 and len(re.findall(r"[^\W\d_]{3,}", text)) > 2:
+        raise InputError("The file has one line of words, and no rows of data.")
     if table := _text_table_or_none(text):
         return table
     raise InputError("No table of numbers was found in the file." if text.strip() else "The file is empty.")
@@ -156,19 +158,21 @@ def _text_table(text: str) -> Table:
 def _text_table_or_none(text: str) -> Table | None:
     limits.check_limit("rows", text.count("\n"), limits.ROWS)
     limits.check_limit("cells", max(map(text.count, ",;\t|")), limits.CELLS)
-    if not text.isascii() and re.search("[０-９]", text):
+    if any(chr(code) in text for code in _FULL_WIDTH):
         text = text.translate(_FULL_WIDTH)
     lines = [line for line in _lines(text) if line.strip(' \t,;|"\u00a0')]
     if not lines:
         return None
     if max(map(len, lines)) > 100 * limits.COLUMNS:
         raise InputError(f"A line is too long for a table of up to {limits.COLUMNS:,} columns.")
-    if all(re.fullmatch(r'"(?:[^"]|"")*[,;\t](?:[^"]|"")*"', line) for line in lines[-20:]):
+    if all(re.fullmatch(r'"(?=.*[,;\t])(?:[^"]|"")*+"', line) for line in lines[-20:]):
         lines = [line[1:-1].replace('""', '"') if line[0] == '"' else line for line in lines]  # quoted whole
     sizes = np.cumsum([len(line) for line in lines[:_HEAD_LINES]])
     head = lines[: max(60, int(np.searchsorted(sizes, _HEAD_CHARACTERS)))]
     readings: list[tuple[float, str, Rows, Structure]] = []
     for separator in _SEPARATORS:
+        if separator == " " and any(_is_named_throughout(rows, found) for _, _, rows, found in readings):
+            continue  # nearly every line has a space, and trying them is slow
         if separator == " " or any(separator in line for line in head[-200:]):
             rows = [_split(line, separator)[: limits.COLUMNS + 1] for line in head]
             if structure := find_structure(rows):
@@ -180,6 +184,10 @@ def _text_table_or_none(text: str) -> Table | None:
         rows[structure.names] = _spaced_names(head[structure.names], structure.width)
     body = [line for line in lines[structure.start :] if line[0] != "#" or line[1:2] in "NDV"]
     return _build(rows, structure, _split_all(body, separator), spaced=separator == " ")
+
+
+def _is_named_throughout(rows: Rows, structure: Structure) -> bool:
+    return structure.names is not None and len(rows[structure.names]) == structure.width > 5
 
 
 def _lines(text: str) -> list[str]:
@@ -282,7 +290,10 @@ def _with_groups(names: list[str], above: list[str]) -> list[str]:
     filled = [name for name in names if name]
     if len(set(filled)) == len(filled) or len(above) != len(names):
         return names
-    for groups in (above, accumulate(above, lambda last, label: label or last)):
+    spread: list[str] = []
+    for label in above:
+        spread.append(label or "".join(spread[-1:]))
+    for groups in (above, spread):
         joined = [
             f"{group} {name}".strip() if name else "" for group, name in zip(groups, names, strict=True)
         ]

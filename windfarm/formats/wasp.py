@@ -23,7 +23,7 @@ def _number_lines(text: str) -> list[list[float]] | None:
         try:
             decimal_comma = "." not in line and not re.fullmatch(r"[-\d,]+", line.strip())
             numbers = [
-                float(word)
+                round(float(word), 20)
                 for word in re.split(r"[\s;,]+", line.replace(",", ".") if decimal_comma else line)
                 if word
             ]
