@@ -88,6 +88,8 @@ def geojson(kind, shape, **more):
 
 LAYOUTS = {
     "metres.csv": table("turbine,x_m,y_m", "T{n},{x},{y}"),
+    "unit row.csv": table("turbine,x,y\n,m,m", "T{n},{x},{y}"),
+    "metres in cells.csv": table("turbine,x,y", "T{n},{x} m,{y} m"),
     "total row.csv": table("turbine,x_m,y_m", "T{n},{x},{y}") + "Total,2165000,19156000\n",
     "german.csv": table("WEA;Rechtswert;Hochwert;Nabenhöhe", "{n};{x};{y};120").replace(".", ","),
     "utm.csv": table("ID,UTM Zone,UTM_E [m],UTM_N [m],Z", "{n},29,{x},{y},410"),
@@ -170,3 +172,7 @@ def test_crossed_outline_is_repaired_and_reported():
     facts = inspect("x_m,y_m\n0,0\n2000,2000\n2000,0\n0,2000\n", kind="boundary")
     assert facts["area_km2"] == pytest.approx(2)
     assert "Repaired 1 invalid polygon" in facts["warnings"]
+
+
+def test_first_position_with_its_unit_is_not_a_row_of_heights():
+    assert inspect("turbine,x,y\nT1,0 m,0 m\nT2,-500 m,0 m\nT3,12000 m,0 m\n")["count"] == 3

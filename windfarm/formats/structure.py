@@ -73,7 +73,7 @@ def find_structure(rows: Rows) -> Structure | None:
         names_last = any(rows[header][c] for c in numeric[-1:] if c < len(rows[header]))
         if names_last or 2 * sum(map(bool, rows[header])) > width:
             start = below
-            if start + 1 < len(rows) and _are_heights(rows[start]) and not _are_heights(rows[start + 1]):
+            if start + 1 < len(rows) and _is_like_data(rows[start]) and not _has_lengths(rows[start + 1]):
                 details, start = [*details, start], start + 1
         else:  # a line of the preamble
             header, details = None, []
@@ -99,9 +99,17 @@ def _longest_run(kinds: list[list[str]], least: int) -> list[int]:
     return best
 
 
-def _are_heights(row: list[str]) -> bool:
+def _is_like_data(row: list[str]) -> bool:
+    """Details that pass for a record: heights look like numbers, and `m` and `-` like missing values."""
     filled = [cell for cell in row[1:] if cell]
-    return len(filled) > 1 and all(re.fullmatch(r"\d{1,4}(?:[.,]\d+)? ?(?:m|ft)", cell) for cell in filled)
+    return bool(filled) and (
+        set(row) <= {"", "m", "-"}
+        or (len(filled) > 1 and all(re.fullmatch(r"\d{1,4}(?:[.,]\d+)? ?(?:m|ft)", cell) for cell in filled))
+    )
+
+
+def _has_lengths(row: list[str]) -> bool:
+    return any(re.search(r"\d ?(?:m|ft)$", cell) for cell in row)
 
 
 def _is_detail(row: list[str]) -> bool:
