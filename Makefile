@@ -39,5 +39,5 @@ validate: .venv-bench/ready
 .venv-bench/ready: $(PROJECT)
 	$(PYTHON) -m venv .venv-bench
 	.venv-bench/bin/pip install --quiet --editable ".[bench]"
-	.venv-bench/bin/pip install --quiet --target .venv-bench/brightwind brightwind==2.7.0
+	.venv-bench/bin/pip install --quiet --upgrade --no-warn-conflicts --target .venv-bench/brightwind brightwind==2.7.0
 	touch $@

@@ -9,7 +9,11 @@ from windfarm.wind.series import DIRECTION, SPEED, Channel, WindSeries
 
 def series(speeds_ms, directions_deg, start="2021-01-01", step_minutes=10, more=(), height_m=None):
     times_s = np.datetime64(start, "s").astype(np.int64) + 60 * step_minutes * np.arange(len(speeds_ms))
-    channels = (Channel("speed", SPEED, speeds_ms, height_m), Channel("direction", DIRECTION, directions_deg), *more)
+    channels = (
+        Channel("speed", SPEED, speeds_ms, height_m),
+        Channel("direction", DIRECTION, directions_deg),
+        *more,
+    )
     return WindSeries(channels, times_s, step_minutes)
 
 
@@ -28,7 +32,9 @@ def steady_wind(direction_deg=270.0, speed_ms=8.0, **more):
 
 def rose_wind():
     shares = [4, 4, 5, 7, 8, 6, 9, 12, 17, 14, 9, 5]
-    return Wind(WeibullRose(np.arange(12) * 30, shares, np.linspace(7, 10, 12), np.full(12, 2.2)), height_m=70)
+    return Wind(
+        WeibullRose(np.arange(12) * 30, shares, np.linspace(7, 10, 12), np.full(12, 2.2)), height_m=70
+    )
 
 
 def project(**parts):

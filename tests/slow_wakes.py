@@ -48,7 +48,9 @@ def squared_deficit(model, k, turbulence, source, target, ct, behind_m, aside_m)
         sigma_m = 0.25 * first_width(ct, 0.96) * diameter_m + k * quad(total_turbulence, 0, behind_m)[0]
 
         def ring(r, centre_m):
-            return 2 * r * math.exp(-((r - centre_m) ** 2) / (2 * sigma_m**2)) * i0e(r * centre_m / sigma_m**2)
+            return (
+                2 * r * math.exp(-((r - centre_m) ** 2) / (2 * sigma_m**2)) * i0e(r * centre_m / sigma_m**2)
+            )
 
         centres_m = apart_m, math.hypot(aside_m, source.hub_height_m + target.hub_height_m)
         means = [quad(ring, 0, rotor_m, args=(centre_m,))[0] / rotor_m**2 for centre_m in centres_m]
@@ -77,13 +79,17 @@ def speeds_ms(model, k, turbulence, turbines, points_m, direction_deg, free_ms):
             if model == "iea37":
                 ct = 8 / 9 * (waked_ms[i] <= turbines[i].speeds_ms[-1])
             if model == "attias":
-                share = min(uncovered, overlap(radius_m + k * behind_m, turbines[j].diameter_m / 2, abs(aside_m)))
+                share = min(
+                    uncovered, overlap(radius_m + k * behind_m, turbines[j].diameter_m / 2, abs(aside_m))
+                )
                 uncovered -= share
                 fading = (radius_m / (radius_m + k * math.hypot(behind_m, aside_m))) ** 2
                 total += share * (1 - waked_ms[i] / (3 * free_ms[i])) * fading * (ct > 0)
             else:
                 scale_ms = free_ms[j] if model == "turbopark" else free_ms[i]
-                total += scale_ms**2 * squared_deficit(model, k, turbulence, turbines[i], turbines[j], ct, behind_m, aside_m)
+                total += scale_ms**2 * squared_deficit(
+                    model, k, turbulence, turbines[i], turbines[j], ct, behind_m, aside_m
+                )
         waked_ms[j] = max(free_ms[j] * (1 - total) if model == "attias" else free_ms[j] - math.sqrt(total), 0)
         done.append(j)
     return waked_ms

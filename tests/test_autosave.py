@@ -22,7 +22,8 @@ import builders, numpy as np, windfarm
 from windfarm.autosave import Store
 for number in itertools.count(1):
     noise = np.random.default_rng(number).uniform(0, 360, 200_000)
-    project = builders.project(name=str(number), wind=windfarm.Wind(builders.series(np.full(200_000, number), noise)))
+    wind = windfarm.Wind(builders.series(np.full(200_000, number), noise))
+    project = builders.project(name=str(number), wind=wind)
     if sys.argv[2] == "store":
         Store(Path(sys.argv[1])).save("id", project)
     else:
@@ -70,7 +71,9 @@ def test_a_project_expires_unless_it_is_used(store, monkeypatch):
     assert arrays_in(store) == 0
 
 
-@pytest.mark.parametrize(("limit", "cause"), [("AUTOSAVE_PROJECT_BYTES", "larger than"), ("AUTOSAVE_TOTAL_BYTES", "full")])
+@pytest.mark.parametrize(
+    ("limit", "cause"), [("AUTOSAVE_PROJECT_BYTES", "larger than"), ("AUTOSAVE_TOTAL_BYTES", "full")]
+)
 def test_past_a_cap_the_last_save_stays(store, monkeypatch, limit, cause):
     store.save("id", builders.project())
     monkeypatch.setattr(limits, limit, 60_000)
@@ -90,14 +93,20 @@ def test_killing_the_process_in_the_middle_of_a_save_leaves_a_whole_project(tmp_
     path = tmp_path / "saved"
 
     def is_saving():
-        return any(each.name == "saved-journal" or each.name.startswith(".saved") for each in tmp_path.iterdir())
+        return any(
+            each.name == "saved-journal" or each.name.startswith(".saved") for each in tmp_path.iterdir()
+        )
 
     def saved():
         return Store(path).load("id")[0] if kind == "store" else load_project(path)
 
     for _ in range(10):
-        with subprocess.Popen([sys.executable, "-c", WRITER, path, kind], cwd=Path(__file__).parent) as writer:
-            while writer.poll() is None and not (path.exists() and path.stat().st_size > 1e6 and not is_saving()):
+        with subprocess.Popen(
+            [sys.executable, "-c", WRITER, path, kind], cwd=Path(__file__).parent
+        ) as writer:
+            while writer.poll() is None and not (
+                path.exists() and path.stat().st_size > 1e6 and not is_saving()
+            ):
                 time.sleep(0.001)
             while writer.poll() is None and not is_saving():
                 pass

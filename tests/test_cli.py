@@ -6,36 +6,105 @@ import pytest
 
 import windfarm
 
-KEYS = {"count", "gross_mwh", "waked_mwh", "net_mwh", "npv", "irr", "lcoe", "discount_rate", "cash_flows", "turbines", "warnings"}
+KEYS = {
+    "count",
+    "gross_mwh",
+    "waked_mwh",
+    "net_mwh",
+    "npv",
+    "irr",
+    "lcoe",
+    "discount_rate",
+    "cash_flows",
+    "turbines",
+    "warnings",
+}
 
 
 def test_the_public_names():
     """Each of these must keep working. Adding one is a promise too."""
     assert set(windfarm.__all__) == {
-        *("load_project", "save_project", "evaluate", "optimize", "flow_field", "irr", "npv", "catalogue", "find_turbine"),
-        *("read_wind", "read_turbine", "import_boundary", "import_exclusions", "import_layout", "import_neighbours"),
-        *("export_layout", "write_report", "InputError", "Evaluation", "Optimization", "Project", "Site", "Rectangle"),
-        *("Circle", "Shape", "Exclusion", "Dwelling", "Wind", "FrequencyRose", "WeibullRose", "Turbine", "Layout"),
+        *(
+            "load_project",
+            "save_project",
+            "evaluate",
+            "optimize",
+            "flow_field",
+            "irr",
+            "npv",
+            "catalogue",
+            "find_turbine",
+        ),
+        *(
+            "read_wind",
+            "read_turbine",
+            "import_boundary",
+            "import_exclusions",
+            "import_layout",
+            "import_neighbours",
+        ),
+        *(
+            "export_layout",
+            "write_report",
+            "InputError",
+            "Evaluation",
+            "Optimization",
+            "Project",
+            "Site",
+            "Rectangle",
+        ),
+        *(
+            "Circle",
+            "Shape",
+            "Exclusion",
+            "Dwelling",
+            "Wind",
+            "FrequencyRose",
+            "WeibullRose",
+            "Turbine",
+            "Layout",
+        ),
         *("WakeModel", "Economics", "Share", "Goal"),
     }
     assert all(callable(getattr(windfarm, name)) for name in windfarm.__all__)
 
 
 def test_the_program_prints_one_json_object_from_any_folder(tmp_path):
-    done = subprocess.run([sys.executable, "-m", "windfarm", "evaluate", "--json"], cwd=tmp_path, capture_output=True, check=True)
+    done = subprocess.run(
+        [sys.executable, "-m", "windfarm", "evaluate", "--json"],
+        cwd=tmp_path,
+        capture_output=True,
+        check=True,
+    )
     found = json.loads(done.stdout)
     assert set(found) >= KEYS and done.stderr == b""
     assert found["gross_mwh"] > found["waked_mwh"] > found["net_mwh"]
-    assert found["npv"] == pytest.approx(sum(flow / 1.06**year for year, flow in enumerate(found["cash_flows"])))
+    assert found["npv"] == pytest.approx(
+        sum(flow / 1.06**year for year, flow in enumerate(found["cash_flows"]))
+    )
     assert found["npv"] > 0
 
 
 def test_optimize_writes_a_layout_that_evaluates_the_same(cli, tmp_path):
     inputs = ("--turbine", "V80", "--hub-height", 90, "--wake", "turbopark")
-    found = cli.json("optimize", *inputs, "--count", 12, "--iterations", 500, "--out", tmp_path / "a.csv", "--save", tmp_path / "a.windfarm")
+    found = cli.json(
+        "optimize",
+        *inputs,
+        "--count",
+        12,
+        "--iterations",
+        500,
+        "--out",
+        tmp_path / "a.csv",
+        "--save",
+        tmp_path / "a.windfarm",
+    )
     assert (tmp_path / "a.csv").read_text().startswith("turbine,x_m,y_m,")
     assert "frontier" not in found and found["grid_gain"]["other_model"] == "jensen"
-    for again in (cli.json("evaluate", *inputs, "--layout", tmp_path / "a.csv"), cli.json("evaluate", tmp_path / "a.windfarm")):
+    for again in (
+        cli.json("evaluate", *inputs, "--layout", tmp_path / "a.csv"),
+        cli.json("evaluate", tmp_path / "a.windfarm"),
+    ):
         assert (again["count"], again["waked_mwh"], again["npv"]) == (12, found["waked_mwh"], found["npv"])
 
 
@@ -47,14 +116,36 @@ def test_a_range_of_counts_gives_the_frontier_and_its_best(cli):
 
 
 def test_a_saved_request_does_not_outlive_its_run(cli, tmp_path):
-    cli.json("optimize", "--count", "4-5", "--method", "grid", "--objective", "irr", "--iterations", 100, "--save", tmp_path / "a.windfarm")
+    cli.json(
+        "optimize",
+        "--count",
+        "4-5",
+        "--method",
+        "grid",
+        "--objective",
+        "irr",
+        "--iterations",
+        100,
+        "--save",
+        tmp_path / "a.windfarm",
+    )
     assert windfarm.load_project(tmp_path / "a.windfarm").goal == windfarm.load_project("demo").goal
 
 
 def test_a_new_wind_inherits_neither_height_shear_nor_density(cli, tmp_path):
     (tmp_path / "rose.csv").write_text("direction_deg,speed_ms,probability\n270,8,1\n")
-    cli.json("evaluate", "--shear", 0.3, "--air-density", 1.0, "--height", 20, "--save", tmp_path / "a.windfarm")
-    found = cli.json("evaluate", tmp_path / "a.windfarm", "--wind", tmp_path / "rose.csv", "--exact-bins", "--turbine", "V80")
+    cli.json(
+        "evaluate", "--shear", 0.3, "--air-density", 1.0, "--height", 20, "--save", tmp_path / "a.windfarm"
+    )
+    found = cli.json(
+        "evaluate",
+        tmp_path / "a.windfarm",
+        "--wind",
+        tmp_path / "rose.csv",
+        "--exact-bins",
+        "--turbine",
+        "V80",
+    )
     assert found["gross_mwh"] == pytest.approx(20 * 696 * 8.76)
     assert any("taken at hub height" in warning for warning in found["warnings"])
 
@@ -78,7 +169,7 @@ def test_broken_constraints_are_warnings(cli):
         ("evaluate --hub-height 30", "strike the ground"),
         ("evaluate --hub-height nan", "must be a number"),
         ("evaluate --spacing -1", "least spacing must be between"),
-        ("evaluate --turbulence 8", "a fraction"),
+        ("evaluate --turbulence 8", "0.5 and 60 %, not 800 %"),
         ("evaluate --wake storm", "must be one of jensen"),
         ("evaluate --exact-bins", "need a frequency table"),
         ("evaluate --speed-unit mph", "--wind, which is not given"),

@@ -19,8 +19,17 @@ from windfarm.finance.network_kernels import empty_tree, hull_area_m2, spanning_
 # 1 MW that costs 1,000,000, sells 4,000 MWh at 100 and costs 50,000 a year to run, for four years.
 ASSETS = Assets(count=1, capacity_kw=1000, priced_kw=1000, tower_kw_m=0, cable_m=0, land_m2=0, waked_mwh=4000)
 SIMPLE = Economics(
-    price_per_mwh=100, turbine_cost_per_kw=1000, installation_cost_per_kw=0, fixed_cost=0, grid_cost=0, grid_cost_per_kw=0,
-    operating_cost_per_kw_year=50, decommissioning_cost_per_kw=0, life_years=4, discount_rate=0.1, losses=(),
+    price_per_mwh=100,
+    turbine_cost_per_kw=1000,
+    installation_cost_per_kw=0,
+    fixed_cost=0,
+    grid_cost=0,
+    grid_cost_per_kw=0,
+    operating_cost_per_kw_year=50,
+    decommissioning_cost_per_kw=0,
+    life_years=4,
+    discount_rate=0.1,
+    losses=(),
 )
 
 
@@ -81,14 +90,20 @@ def test_a_plain_case():
 
 
 def test_escalation_degradation_and_decommissioning():
-    flows = ledger(price_escalation=0.1, cost_escalation=0.2, degradation=0.1, decommissioning_cost_per_kw=100).cash_flows
-    assert flows == pytest.approx([-1e6, 350_000, 396_000 - 60_000, 392_040 - 72_000, 388_119.6 - 86_400 - 172_800])
+    flows = ledger(
+        price_escalation=0.1, cost_escalation=0.2, degradation=0.1, decommissioning_cost_per_kw=100
+    ).cash_flows
+    assert flows == pytest.approx(
+        [-1e6, 350_000, 396_000 - 60_000, 392_040 - 72_000, 388_119.6 - 86_400 - 172_800]
+    )
 
 
 def test_tax_with_losses_carried_forward_or_used_at_once():
     # Profits of −150,000, −150,000, 350,000 and 350,000 after depreciation over two years.
     assert ledger(tax_rate=0.2, depreciation_years=2).tax == pytest.approx([0, 0, 0, 10_000, 70_000])
-    assert ledger(tax_rate=0.2, depreciation_years=2, carry_losses_forward=False).tax == pytest.approx([0, -30_000, -30_000, 70_000, 70_000])
+    assert ledger(tax_rate=0.2, depreciation_years=2, carry_losses_forward=False).tax == pytest.approx(
+        [0, -30_000, -30_000, 70_000, 70_000]
+    )
 
 
 def test_debt():
@@ -96,7 +111,7 @@ def test_debt():
     # 420,000 is repaid by two payments of 242,000, with interest of 42,000 and then 22,000.
     assert geared.debt_service == pytest.approx([0, 242_000, 242_000, 0, 0])
     assert geared.equity == pytest.approx([-580_000, 108_000 - 14_500, 108_000 - 19_500, 325_000, 325_000])
-    assert geared.least_dscr == pytest.approx(350 / 242)
+    assert geared.least_dscr == pytest.approx((350 - 19.5) / 242)
     assert npv(geared.equity, geared.equity_irr) == pytest.approx(0, abs=1e-6)
     assert geared.npv == ledger(tax_rate=0.25, depreciation_years=4).npv
 
@@ -126,12 +141,21 @@ def test_capital_of_a_layout():
 def test_losses_compound_and_wakes_count_once(demo):
     result = evaluate(demo)
     assert result.net_mwh / result.waked_mwh == pytest.approx(1 - 0.156, abs=5e-4)
-    assert sum(mwh for _, mwh in risk.loss_steps_mwh(result.gross_mwh, result.waked_mwh, demo.economics)) == pytest.approx(result.gross_mwh - result.net_mwh)
+    assert sum(
+        mwh for _, mwh in risk.loss_steps_mwh(result.gross_mwh, result.waked_mwh, demo.economics)
+    ) == pytest.approx(result.gross_mwh - result.net_mwh)
     with pytest.raises(InputError, match="wakes twice"):
         Economics(losses=(Share("Wake losses", 0.08),))
 
 
-@pytest.mark.parametrize(("preset", "count", "rated_kw", "cable_m", "per_kw"), [("onshore", 20, 3250, 12_000, 1968), ("offshore", 50, 12_000, 80_000, 5411), ("small-wind", 1, 20, 0, 8665)])
+@pytest.mark.parametrize(
+    ("preset", "count", "rated_kw", "cable_m", "per_kw"),
+    [
+        ("onshore", 20, 3250, 12_000, 1968),
+        ("offshore", 50, 12_000, 80_000, 5411),
+        ("small-wind", 1, 20, 0, 8665),
+    ],
+)
 def test_presets_come_to_their_sources_totals(preset, count, rated_kw, cable_m, per_kw):
     capacity_kw = count * rated_kw
     assets = Assets(count, capacity_kw, capacity_kw, 0, cable_m, 0, 1)
@@ -141,25 +165,39 @@ def test_presets_come_to_their_sources_totals(preset, count, rated_kw, cable_m, 
 @pytest.mark.parametrize("seed", range(20))
 def test_cables_and_land_match_scipy_and_shapely(seed):
     random = np.random.default_rng(seed)
-    points_m = random.uniform(0, 3000, (1 + 3 * seed, 2)) if seed % 2 else np.unique(random.integers(1, 6, (1 + seed, 2)) * 300.0, axis=0)
+    points_m = (
+        random.uniform(0, 3000, (1 + 3 * seed, 2))
+        if seed % 2
+        else np.unique(random.integers(1, 6, (1 + seed, 2)) * 300.0, axis=0)
+    )
     x_m, y_m = points_m.T.copy()
     nodes_m = np.vstack([points_m, [0, 0]])
     expected_m, tree = minimum_spanning_tree(cdist(nodes_m, nodes_m)).sum(), empty_tree(len(x_m))
     length_m, parents = cable_tree(Layout(x_m, y_m), (0, 0))
     spanning_tree_m(x_m[:-1], y_m[:-1], (0.0, 0.0), tree)
-    assert (length_m, np.hypot(*(points_m - nodes_m[parents]).T).sum()) == pytest.approx((expected_m, expected_m))
+    assert (length_m, np.hypot(*(points_m - nodes_m[parents]).T).sum()) == pytest.approx(
+        (expected_m, expected_m)
+    )
     assert tree_with_last_m(x_m, y_m, (0.0, 0.0), tree) == pytest.approx(expected_m)
     assert hull_area_m2(x_m, y_m) == pytest.approx(shapely.MultiPoint(points_m).convex_hull.area)
 
 
 def test_exceedance_levels():
     unsure = ledger(uncertainties=(Share("Wind", 0.06), Share("Wakes", 0.0)), yearly_variation=0.08)
-    assert risk.exceedance_mwh(unsure, 1) == pytest.approx({50: 4000, 75: 4000 * (1 - 0.067449), 90: 4000 * (1 - 0.128155)}, abs=0.01)
+    assert risk.exceedance_mwh(unsure, 1) == pytest.approx(
+        {50: 4000, 75: 4000 * (1 - 0.067449), 90: 4000 * (1 - 0.128155)}, abs=0.01
+    )
     assert risk.exceedance_mwh(unsure, 4)[90] == pytest.approx(4000 * (1 - 1.281552 * 0.0721110), abs=0.01)
 
 
 def test_the_chance_of_a_loss_matches_the_closed_form():
-    unsure = ledger(uncertainties=(Share("Wind", 0.1),), yearly_variation=0, price_uncertainty=0, operating_uncertainty=0, capital_uncertainty=0.05)
+    unsure = ledger(
+        uncertainties=(Share("Wind", 0.1),),
+        yearly_variation=0,
+        price_uncertainty=0,
+        operating_uncertainty=0,
+        capital_uncertainty=0.05,
+    )
     cases, deviation = risk.npv_cases(unsure), np.hypot(0.1 * 400e3 * 3.169865, 0.05 * 1e6)
     assert cases.mean() == pytest.approx(unsure.npv)
     assert (cases < 0).mean() == pytest.approx(NormalDist(unsure.npv, deviation).cdf(0), abs=0.012)
@@ -170,10 +208,24 @@ def test_tornado_and_break_even_agree_with_repricing():
     price = next(swing for swing in risk.swings(taxed) if swing.name == "Price")
     assert price.low_npv == pytest.approx(ledger(tax_rate=0.3, price_per_mwh=100 - 12.81552).npv, abs=1)
     prices, costs, npvs = risk.npv_by_price_and_capital(taxed)
-    assert npvs[3, 20] == pytest.approx(replace(taxed, economics=taxed.economics.replace(price_per_mwh=prices[20], turbine_cost_per_kw=costs[3])).npv)
+    assert npvs[3, 20] == pytest.approx(
+        replace(
+            taxed, economics=taxed.economics.replace(price_per_mwh=prices[20], turbine_cost_per_kw=costs[3])
+        ).npv
+    )
 
 
-@pytest.mark.parametrize("bad", [{"price_per_mwh": -1}, {"discount_rate": 8}, {"life_years": 0}, {"life_years": 2.5}, {"fixed_cost": float("nan")}, {"currency": " "}])
+@pytest.mark.parametrize(
+    "bad",
+    [
+        {"price_per_mwh": -1},
+        {"discount_rate": 8},
+        {"life_years": 0},
+        {"life_years": 2.5},
+        {"fixed_cost": float("nan")},
+        {"currency": " "},
+    ],
+)
 def test_absurd_assumptions_are_refused(bad):
     with pytest.raises(InputError, match="must"):
         Economics(**bad)

@@ -62,7 +62,9 @@ def test_an_abandoned_search_ends_and_keeps_its_layout_for_a_while(monkeypatch):
     assert board.of("gone") == {}
 
 
-@pytest.mark.parametrize(("error", "shown"), [(InputError("No room."), "No room."), (KeyError("secret"), "failed unexpectedly")])
+@pytest.mark.parametrize(
+    ("error", "shown"), [(InputError("No room."), "No room."), (KeyError("secret"), "failed unexpectedly")]
+)
 def test_a_failure_frees_its_slot_and_leaves_a_message(error, shown):
     def fail(**_):
         raise error

@@ -26,7 +26,10 @@ print(json.dumps([(result.exit_code, result.stderr or repr(result.exception)) fo
 
 def zipped(name, *chunks):
     stream = io.BytesIO()
-    with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive, archive.open(name, "w") as member:
+    with (
+        zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
+        archive.open(name, "w") as member,
+    ):
         member.writelines(chunks)
     return stream.getvalue()
 
@@ -39,7 +42,9 @@ def far_cell_workbook():
 
 
 def rows(header, template, count):
-    return (header + "\n" + "".join(template.format(i, i % 360, i // 360) + "\n" for i in range(count))).encode()
+    return (
+        header + "\n" + "".join(template.format(i, i % 360, i // 360) + "\n" for i in range(count))
+    ).encode()
 
 
 MEGABYTE = b"1,2\n" * 250_000
@@ -51,14 +56,26 @@ CASES = {
     "unpacked project": ("", lambda: zipped("project.json", *[MEGABYTE] * 520), "unpacks to more than"),
     "rows": ("--wind", lambda: b"speed,direction\n" + MEGABYTE * 13, "Too many rows"),
     "columns": ("--wind", lambda: (b"1," * 5000 + b"1\n") * 5, "columns"),
-    "nested archives": ("--wind", lambda: zipped("a.zip", zipped("b.zip", zipped("c.csv", MEGABYTE))), "archives inside archives"),
+    "nested archives": (
+        "--wind",
+        lambda: zipped("a.zip", zipped("b.zip", zipped("c.csv", MEGABYTE))),
+        "archives inside archives",
+    ),
     "nested JSON": ("--boundary", lambda: b'{"type":' + b"[" * 100_000, "nested"),
-    "nested XML": ("--boundary", lambda: b"<kml>" + b"<Folder>" * 50_000 + b"</Folder>" * 50_000 + b"</kml>", "nested"),
+    "nested XML": (
+        "--boundary",
+        lambda: b"<kml>" + b"<Folder>" * 50_000 + b"</Folder>" * 50_000 + b"</kml>",
+        "nested",
+    ),
     "entities in KML": ("--boundary", lambda: ENTITIES, "entity"),
     "entities in a turbine": ("--turbine", lambda: ENTITIES, "entity"),
     "vertices": ("--boundary", lambda: rows("x_m,y_m", "{1},{2}", 210_000), "Too many vertices"),
     "turbines": ("--layout", lambda: rows("x_m,y_m", "{1}00,{2}00", 2001), "Too many turbines"),
-    "wind table": ("--wind", lambda: rows("direction,speed,frequency", "{1}.{2},{0}e-3,1", 20_000), "cells in the wind table"),
+    "wind table": (
+        "--wind",
+        lambda: rows("direction,speed,frequency", "{1}.{2},{0}e-3,1", 20_000),
+        "cells in the wind table",
+    ),
     "workbook": ("--wind", far_cell_workbook, "cells in the workbook"),
 }
 
@@ -72,7 +89,9 @@ def outcomes(tmp_path_factory):
         with (folder / f"{number}.dat").open("wb") as file:
             file.write(make()) if make else file.truncate(5_000_000_000)
         commands.append(["evaluate", *filter(None, [flag]), str(folder / f"{number}.dat")])
-    done = subprocess.run([sys.executable, "-c", READER, json.dumps(commands)], capture_output=True, check=True)
+    done = subprocess.run(
+        [sys.executable, "-c", READER, json.dumps(commands)], capture_output=True, check=True
+    )
     return dict(zip(CASES, json.loads(done.stdout), strict=True))
 
 

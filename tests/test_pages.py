@@ -4,7 +4,7 @@ import builders
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from windfarm import Dwelling, Exclusion, Layout, Shape, Site, load_project
+from windfarm import Dwelling, Exclusion, Goal, Layout, Shape, Site, load_project
 from windfarm.autosave import default_store
 from windfarm.core.paths import ROOT
 from windfarm.decisions.frontier import find_frontier
@@ -13,9 +13,16 @@ PAGES = sorted(path.name for path in (ROOT / "pages").glob("*.py"))
 
 
 def crowded_site():
-    site = Site(Shape("POLYGON ((0 0, 2000 0, 900 900, 0 2000, 0 0))"), (Exclusion("*Road*", Shape("LINESTRING (0 500, 900 500)"), 30),), dwellings=(Dwelling("<b>", 0, 0),), crs="EPSG:32632")
+    site = Site(
+        Shape("POLYGON ((0 0, 2000 0, 900 900, 0 2000, 0 0))"),
+        (Exclusion("*Road*", Shape("LINESTRING (0 500, 900 500)"), 30),),
+        dwellings=(Dwelling("<b>", 0, 0),),
+        crs="EPSG:32632",
+    )
     project = builders.project(site=site, neighbours=Layout([-500], [0]))
-    project = project.replace(economics=project.economics.replace(price_per_mwh=0, debt_share=0.5, currency="$"))
+    project = project.replace(
+        economics=project.economics.replace(price_per_mwh=0, debt_share=0.5, currency="$")
+    )
     return project.replace(scenarios=(builders.project(name="A"),))
 
 
@@ -44,7 +51,14 @@ def test_every_tab_draws_with_the_headline_figures(name):
             app.session_state[f"{page[2:-3].lower()} tab"] = label
             app.run()
             assert not app.exception and not app.error, (page, label)
-            assert [metric.label for metric in app.metric][:6] == ["Turbines", "Net energy", "Wake loss", "NPV", "IRR", "LCOE"]
+            assert [metric.label for metric in app.metric][:6] == [
+                "Turbines",
+                "Net energy",
+                "Wake loss",
+                "NPV",
+                "IRR",
+                "LCOE",
+            ]
             assert len(next(tab for tab in app.tabs if tab.label == label).children) or name == "no turbines"
 
 
@@ -81,3 +95,17 @@ def test_a_change_in_another_tab_is_not_overwritten():
     app.number_input(key="turbine.hub_height_m").set_value(100).run()
     saved = default_store().load("test")[0]
     assert (saved.name, saved.turbine.hub_height_m) == ("Renamed elsewhere", 100)
+
+
+def test_opening_an_example_keeps_the_users_work_as_a_scenario():
+    app = opened(builders.project(name="Mine"), "1_Site.py")
+    for name in ("horns-rev", "iea37-16"):
+        app.selectbox(key="example").set_value(name).run()
+    assert default_store().load("test")[0].scenarios == (builders.project(name="Mine"),)
+
+
+def test_a_count_chosen_on_the_frontier_is_the_count_to_optimise():
+    project = builders.project(goal=Goal(counts=(12, 12)))
+    app = opened(project.replace(frontier=find_frontier(project, 5, 5, iterations=100)[0]), "5_Economics.py")
+    app.button(key="use Best NPV").click().run()
+    assert app.switch_page("pages/4_Optimization.py").run().number_input(key="count").value == 5

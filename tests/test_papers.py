@@ -19,12 +19,20 @@ from windfarm.studies import attias, run_study, ulku
 
 @pytest.mark.parametrize(("name", "best_known"), [("mosetti-a", 0.00154340), ("mosetti-b", 0.00153078)])
 def test_the_default_method_with_the_count_free_finds_the_best_known(name, best_known):
-    assert round(optimize(load_project(name).replace(layout=Layout()), iterations=150_000).cost_per_power, 8) <= best_known
+    assert (
+        round(optimize(load_project(name).replace(layout=Layout()), iterations=150_000).cost_per_power, 8)
+        <= best_known
+    )
 
 
 def test_the_exact_solver_gives_mosettis_optima():
-    found = {point.count: point.mean_power_kw for point in optimize(load_project("mosetti-a"), (26, 36), method="exact").frontier}
-    assert [found[count] for count in (26, 28, 30, 32, 36)] == pytest.approx([12_654.5, 13_483.1, 14_311.7, 14_952.2, 16_233.0], abs=0.06)
+    found = {
+        point.count: point.mean_power_kw
+        for point in optimize(load_project("mosetti-a"), (26, 36), method="exact").frontier
+    }
+    assert [found[count] for count in (26, 28, 30, 32, 36)] == pytest.approx(
+        [12_654.5, 13_483.1, 14_311.7, 14_952.2, 16_233.0], abs=0.06
+    )
 
 
 def test_the_exact_solver_refuses_a_problem_that_does_not_separate():
@@ -41,13 +49,20 @@ def test_rajpers_sweep(cli):
 def test_ulkus_figures_are_met_and_the_optima_found():
     study = run_study("ulku")
     lines = study.exhibits[0].lines
-    assert lines["Proven optimum"][1] == pytest.approx([5760, 11_407.80, 16_518.71, 20_932.54, 24_438.89], abs=0.01)
-    for measured_kw, published_kw in zip(lines["Nonlinear, measured"][1], [5760, 11_364.97, 16_163.17, 19_609.62, 22_644.51], strict=True):
+    assert lines["Proven optimum"][1] == pytest.approx(
+        [5760, 11_407.80, 16_518.71, 20_932.54, 24_438.89], abs=0.01
+    )
+    for measured_kw, published_kw in zip(
+        lines["Nonlinear, measured"][1], [5760, 11_364.97, 16_163.17, 19_609.62, 22_644.51], strict=True
+    ):
         assert round(measured_kw, 2) >= published_kw
 
 
 def test_attiass_npvs_imply_the_printed_irrs():
-    errors = {size: abs(100 * attias.implied_irr(size, npv * 1e6) - irr) for size, (npv, irr) in attias.PUBLISHED.items()}
+    errors = {
+        size: abs(100 * attias.implied_irr(size, npv * 1e6) - irr)
+        for size, (npv, irr) in attias.PUBLISHED.items()
+    }
     assert len(errors) == 20
     assert errors.pop((4, 5, 100, 500)) == pytest.approx(0.5, abs=0.05)
     assert max(errors.values()) <= 0.3
@@ -81,11 +96,17 @@ def test_bruscas_bias_changes_sign_with_the_reading():
 
 
 def small_case(seed):
-    project = builders.project(site=Site(Rectangle(800, 600), spacing_diameters=2.5 + 0.5 * (seed % 2), cell_m=200), layout=Layout(), neighbours=Layout([-300], [200 + 50 * seed]))
+    project = builders.project(
+        site=Site(Rectangle(800, 600), spacing_diameters=2.5 + 0.5 * (seed % 2), cell_m=200),
+        layout=Layout(),
+        neighbours=Layout([-300], [200 + 50 * seed]),
+    )
     return project, site_cells(project.site)
 
 
-@pytest.mark.parametrize("most_pairs", [3000, 0], ids=["a variable for each pair", "a variable for each cell"])
+@pytest.mark.parametrize(
+    "most_pairs", [3000, 0], ids=["a variable for each pair", "a variable for each cell"]
+)
 @pytest.mark.parametrize("seed", range(4))
 def test_the_milp_agrees_with_brute_force(seed, most_pairs, monkeypatch):
     monkeypatch.setattr(milp, "_MOST_PAIRS", most_pairs)
@@ -112,14 +133,20 @@ def test_the_relaxed_power_is_the_real_power_at_whole_shares_and_its_gradient_is
     cells_m = site_cells(project.site)
     matrix, random = interactions(Problem(project), cells_m - project.site.centre_m), np.random.default_rng(0)
     built = random.random(100) < 0.4
-    assert relaxed_power_kw(matrix, built * 1.0)[0] == pytest.approx(evaluate(project.replace(layout=Layout(*cells_m[built].T))).mean_power_kw, rel=3e-4)
+    assert relaxed_power_kw(matrix, built * 1.0)[0] == pytest.approx(
+        evaluate(project.replace(layout=Layout(*cells_m[built].T))).mean_power_kw, rel=3e-4
+    )
     shares, step = random.random(100), 1e-6 * random.normal(size=100)
     power_kw, gradient_kw = relaxed_power_kw(matrix, shares)
-    assert relaxed_power_kw(matrix, shares + step)[0] - power_kw == pytest.approx(gradient_kw @ step, rel=1e-3)
+    assert relaxed_power_kw(matrix, shares + step)[0] - power_kw == pytest.approx(
+        gradient_kw @ step, rel=1e-3
+    )
 
 
 def test_the_ulku_preset_leaves_a_hub_on_the_wakes_edge_outside():
-    assert evaluate(ulku.case().replace(layout=Layout([100, 300], [1900, 100]))).mean_power_kw == pytest.approx(2 * 576)
+    assert evaluate(
+        ulku.case().replace(layout=Layout([100, 300], [1900, 100]))
+    ).mean_power_kw == pytest.approx(2 * 576)
 
 
 def test_comparing_methods_gives_each_the_same_problem_and_reports_a_refusal(demo):
@@ -130,14 +157,19 @@ def test_comparing_methods_gives_each_the_same_problem_and_reports_a_refusal(dem
 
 
 def test_planning_for_the_dominant_wind_loses_energy(demo):
-    found = compare_with_dominant(demo, 20, iterations=5000)
+    found = compare_with_dominant(optimize(demo, iterations=5000).project, 20, iterations=5000)
     assert all(shortcut.energy_lost > 0.005 for shortcut in found.shortcuts)
     assert found.shortcuts[1].bias > 0.03
 
 
 def test_a_taller_tower_yields_more_and_costs_more():
     project = builders.project()
-    low, tall = (each.result for each in compare_turbines(project, [project.turbine, project.turbine.replace(hub_height_m=100)], iterations=1000))
+    low, tall = (
+        each.result
+        for each in compare_turbines(
+            project, [project.turbine, project.turbine.replace(hub_height_m=100)], iterations=1000
+        )
+    )
     assert tall.gross_mwh / tall.count > 1.05 * low.gross_mwh / low.count
     same_layout = evaluate(tall.project.with_turbine(project.turbine))
     assert tall.capital_cost - same_layout.capital_cost == pytest.approx(tall.count * 2000 * 30 * 3)

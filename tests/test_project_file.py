@@ -42,10 +42,28 @@ def test_a_project_saved_in_each_format_version_opens_whole(version):
     project = load_project(FIXTURES / f"version-{version}.windfarm")
     site, layout = project.site, project.layout
     assert project.name == "Ærø <north> & “south”"
-    assert (site.crs, site.setback_m, site.exclusions[0].buffer_m, site.dwellings[0].limit_dba) == ("EPSG:32632", 25, 60, 42)
-    assert (layout.types.tolist(), layout.locked.tolist(), layout.hub_heights_m[2], len(project.neighbours)) == ([0, 1, 0], [False, True, False], 85.5, 1)
-    assert (len(project.wind.source), len(project.wind.reference), project.wind.long_term_method) == (6000, 3000, "variance-ratio")
-    assert (project.economics.currency, project.economics.debt_share, project.goal.counts) == ("DKK", 0.6, (2, 4))
+    assert (site.crs, site.setback_m, site.exclusions[0].buffer_m, site.dwellings[0].limit_dba) == (
+        "EPSG:32632",
+        25,
+        60,
+        42,
+    )
+    assert (
+        layout.types.tolist(),
+        layout.locked.tolist(),
+        layout.hub_heights_m[2],
+        len(project.neighbours),
+    ) == ([0, 1, 0], [False, True, False], 85.5, 1)
+    assert (len(project.wind.source), len(project.wind.reference), project.wind.long_term_method) == (
+        6000,
+        3000,
+        "variance-ratio",
+    )
+    assert (project.economics.currency, project.economics.debt_share, project.goal.counts) == (
+        "DKK",
+        0.6,
+        (2, 4),
+    )
     assert [len(each) for each in project.frontier.layouts] == [2, 3]
     assert [type(each.wind.source).__name__ for each in project.scenarios] == ["WeibullRose", "FrequencyRose"]
     assert [type(each.site.boundary).__name__ for each in project.scenarios] == ["Rectangle", "Circle"]
@@ -56,7 +74,9 @@ def test_a_project_saved_in_each_format_version_opens_whole(version):
 def test_todays_format_is_that_of_the_newest_fixture():
     """A change to any saved field must come with a new version, a migration and a fixture."""
     path = FIXTURES / f"version-{VERSION}.windfarm"
-    assert json.loads(to_document(load_project(path))[0]) == json.loads(zipfile.ZipFile(path).read("project.json"))
+    assert json.loads(to_document(load_project(path))[0]) == json.loads(
+        zipfile.ZipFile(path).read("project.json")
+    )
 
 
 def test_scenarios_share_their_wind_data(demo):
@@ -71,7 +91,15 @@ def test_a_newer_version_is_refused_clearly():
 
 @pytest.mark.parametrize(
     "file",
-    [File("a", b""), File("a", b"\x80\x04pickle"), File("a", project_bytes(builders.project())[:300]), zipped("{"), zipped([]), zipped("[" * 100_000), zipped({"format": "windfarm-project", "version": 1})],
+    [
+        File("a", b""),
+        File("a", b"\x80\x04pickle"),
+        File("a", project_bytes(builders.project())[:300]),
+        zipped("{"),
+        zipped([]),
+        zipped("[" * 100_000),
+        zipped({"format": "windfarm-project", "version": 1}),
+    ],
 )
 def test_what_is_not_a_project_is_refused(file):
     with pytest.raises(InputError, match=r"empty|not a windfarm project|damaged|nested"):
@@ -79,7 +107,9 @@ def test_what_is_not_a_project_is_refused(file):
 
 
 def test_a_project_with_any_one_value_spoiled_is_refused_or_still_works():
-    text = to_document(load_project(FIXTURES / "version-1.windfarm").replace(wind=builders.rose_wind(), scenarios=()))[0]
+    text = to_document(
+        load_project(FIXTURES / "version-1.windfarm").replace(wind=builders.rose_wind(), scenarios=())
+    )[0]
     random, refused = np.random.default_rng(0), 0
     paths = [path for path, _ in leaves(json.loads(text)) if not isinstance(path[-1], int) or path[-1] == 0]
     for path in paths:

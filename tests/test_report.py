@@ -31,7 +31,14 @@ def test_the_report_has_every_section_and_needs_no_other_file(cli, demo, tmp_pat
     page = (tmp_path / "report.html").read_text()
     outside_scripts = re.sub(r"(?s)<script.*?</script>", "", page)
     headings = re.findall("<h2>(.*?)</h2>", outside_scripts)
-    assert {"Assumptions", "Wind and data quality", "Energy", "Money", "Risk", "The limits of these models"} <= set(headings)
+    assert {
+        "Assumptions",
+        "Wind and data quality",
+        "Energy",
+        "Money",
+        "Risk",
+        "The limits of these models",
+    } <= set(headings)
     assert all(text in outside_scripts for text in figures.headline(evaluate(demo)).values())
     assert "http" not in outside_scripts and "<script src" not in page
 
@@ -51,7 +58,10 @@ def test_markup_stays_text_in_the_report():
 
 def test_the_workbook_adds_up(demo):
     result, book = evaluate(demo), openpyxl.load_workbook(io.BytesIO(workbook_bytes(demo)))
-    flows, layout = (dict(zip(next(book[name].values), zip(*list(book[name].values)[1:], strict=True), strict=True)) for name in ("Cash flows", "Layout"))
+    flows, layout = (
+        dict(zip(next(book[name].values), zip(*list(book[name].values)[1:], strict=True), strict=True))
+        for name in ("Cash flows", "Layout")
+    )
     assert npv(flows["Cash flow"], 0.06) == pytest.approx(result.npv)
     parts = [flows[name] for name in ("Revenue", "Operating cost", "Capital", "Decommissioning", "Tax")]
     assert list(map(sum, zip(*parts, strict=True))) == pytest.approx(flows["Cash flow"])

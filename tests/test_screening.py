@@ -10,7 +10,15 @@ from windfarm.project import conditions_of
 from windfarm.wind.resource import measure
 from windfarm.wind.screening import Fault, screen
 from windfarm.wind.seasons import monthly_coverage
-from windfarm.wind.series import DIRECTION, DIRECTION_DEVIATION, SPEED, TEMPERATURE, Channel, sector_of, turn_deg
+from windfarm.wind.series import (
+    DIRECTION,
+    DIRECTION_DEVIATION,
+    SPEED,
+    TEMPERATURE,
+    Channel,
+    sector_of,
+    turn_deg,
+)
 
 ROWS = 10_000
 
@@ -29,7 +37,10 @@ def flagged(series, name, fault):
 @pytest.mark.parametrize(("speed_step", "direction_step"), [(0.01, 0.1), (0.1, 1), (0.1, 10), (0.514, 22.5)])
 def test_sound_data_is_left_alone(seed, speed_step, direction_step):
     speeds_ms, directions_deg = builders.weather(ROWS, seed, mean_ms=3 + seed)
-    coarse = np.round(speeds_ms / speed_step) * speed_step, np.round(directions_deg / direction_step) * direction_step
+    coarse = (
+        np.round(speeds_ms / speed_step) * speed_step,
+        np.round(directions_deg / direction_step) * direction_step,
+    )
     assert not any(faults.any() for faults in screen(builders.series(*coarse)).values())
 
 
@@ -47,7 +58,9 @@ def test_a_stuck_vane_is_replaced_by_another_less_its_offset(weather):
 def test_a_dead_cup_is_replaced_by_another_scaled_to_it(weather):
     speeds_ms, directions_deg = weather
     dead = np.where(np.arange(ROWS) >= 9500, 0.0, speeds_ms)
-    mast = builders.series(dead, directions_deg, more=(Channel("low", SPEED, 0.9 * speeds_ms, 40),), height_m=60)
+    mast = builders.series(
+        dead, directions_deg, more=(Channel("low", SPEED, 0.9 * speeds_ms, 40),), height_m=60
+    )
     assert measure(Wind(mast), None).records.speed_ms == pytest.approx(speeds_ms)
 
 
@@ -55,7 +68,11 @@ def test_with_no_spare_the_rows_are_dropped_and_counted_and_screening_can_be_tur
     speeds_ms, directions_deg = weather
     speeds_ms[1000:2000], speeds_ms[5000], speeds_ms[6000] = 0.35, 60.0, 95.0
     mast = builders.series(speeds_ms, directions_deg)
-    assert measure(Wind(mast), None).records.dropped == {"speed out of range": 1, "dead cup": 1000, "spike": 1}
+    assert measure(Wind(mast), None).records.dropped == {
+        "speed out of range": 1,
+        "dead cup": 1000,
+        "spike": 1,
+    }
     unscreened = measure(Wind(mast, screening=False), None).records
     assert unscreened.dropped == {"speed out of range": 1}
     assert "1,001 suspect readings" in unscreened.warnings[0]
@@ -72,8 +89,14 @@ def test_icing_needs_the_cold(weather, temperature_c, iced):
     speeds_ms, directions_deg = weather
     deviations_deg = np.full(ROWS, 8.0)
     speeds_ms[500:540], deviations_deg[500:540] = 0.2, 0.0
-    more = Channel("t", TEMPERATURE, np.full(ROWS, temperature_c)), Channel("sd", DIRECTION_DEVIATION, deviations_deg, parent="direction")
-    assert flagged(builders.series(speeds_ms, directions_deg, more=more), "speed", Fault.ICING) == list(range(500, 540)) * iced
+    more = (
+        Channel("t", TEMPERATURE, np.full(ROWS, temperature_c)),
+        Channel("sd", DIRECTION_DEVIATION, deviations_deg, parent="direction"),
+    )
+    assert (
+        flagged(builders.series(speeds_ms, directions_deg, more=more), "speed", Fault.ICING)
+        == list(range(500, 540)) * iced
+    )
 
 
 @pytest.mark.parametrize("screening", [True, False])
@@ -96,20 +119,31 @@ def test_the_stuck_vane_in_brightwinds_demo_data(brightwind_data):
     assert screened["valid_rows"] > 0.99 * screened["rows"]
     faults, times = screen(wind.source), wind.source.times
     # The failures in the log that brightwind's authors publish with the data.
-    for name, failed in (("Dir58mS", "2016-12-26T07:00"), ("Dir78mS", "2017-08-11T02:10"), ("Spd80mS", "2017-09-04T00:30")):
+    for name, failed in (
+        ("Dir58mS", "2016-12-26T07:00"),
+        ("Dir78mS", "2017-08-11T02:10"),
+        ("Spd80mS", "2017-09-04T00:30"),
+    ):
         after = times >= np.datetime64(failed)
         assert (faults[name][after] > 0).mean() > 0.999
         assert (faults[name][~after] > 0).mean() < 0.005
 
 
 def reference_and_site(clock_hours=0):
-    """Eight years of reference whose first year was 15 % too windy. The site is 1.2 × it + 0.3, less from the west."""
+    """Eight years of reference whose first year was 15 % too windy.
+
+    The site is 1.2 × it + 0.3, less from the west.
+    """
     speeds_ms, directions_deg = builders.weather(8 * 8760, seed=3)
     speeds_ms[:8760] *= 1.15
     site_ms = np.where(sector_of(directions_deg) == 9, 0.9, 1.2) * speeds_ms + 0.3
     measured = np.repeat(site_ms[:8760], 6) + np.random.default_rng(0).normal(0, 0.02, 6 * 8760)
     start = np.datetime64("2021-01-01T00") + clock_hours
-    return builders.series(speeds_ms, directions_deg, step_minutes=60), builders.series(measured, np.repeat(directions_deg[:8760], 6), start), site_ms.mean()
+    return (
+        builders.series(speeds_ms, directions_deg, step_minutes=60),
+        builders.series(measured, np.repeat(directions_deg[:8760], 6), start),
+        site_ms.mean(),
+    )
 
 
 @pytest.mark.parametrize("method", ["regression", "variance-ratio"])
@@ -121,13 +155,18 @@ def test_the_long_term_mean_is_recovered(method, clock_hours):
     assert fit.lag_hours == -clock_hours
     assert fit.slopes == pytest.approx([1.2] * 9 + [0.9] + [1.2] * 2, abs=0.005)
     assert fit.long_term_mean_ms == pytest.approx(true_mean_ms, rel=0.001)
-    assert conditions_of(builders.project(wind=wind)).table.mean_speed_ms == pytest.approx(true_mean_ms, rel=0.001)
+    assert conditions_of(builders.project(wind=wind)).table.mean_speed_ms == pytest.approx(
+        true_mean_ms, rel=0.001
+    )
 
 
 def test_a_reference_that_cannot_serve_is_refused():
     _, site, _ = reference_and_site()
     for reference, cause in (
-        (builders.series(*builders.weather(9000), start="1990-01-01", step_minutes=60), "overlaps the site data by 0 days"),
+        (
+            builders.series(*builders.weather(9000), start="1990-01-01", step_minutes=60),
+            "overlaps the site data by 0 days",
+        ),
         (builders.series(*builders.weather(9000, seed=9), step_minutes=60), "does not follow"),
     ):
         with pytest.raises(InputError, match=cause):

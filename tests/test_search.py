@@ -11,12 +11,27 @@ import pytest
 import shapely
 from scipy.spatial.distance import cdist, pdist
 
-from windfarm import Circle, Dwelling, Exclusion, Goal, InputError, Layout, Rectangle, Shape, Site, WakeModel, evaluate, find_turbine, load_project, optimize
+from windfarm import (
+    Circle,
+    Dwelling,
+    Exclusion,
+    Goal,
+    InputError,
+    Layout,
+    Rectangle,
+    Shape,
+    Site,
+    WakeModel,
+    evaluate,
+    find_turbine,
+    load_project,
+    optimize,
+)
 from windfarm.decisions import frontier
 from windfarm.exports import layout_csv
 from windfarm.goal import METHODS
 from windfarm.project import conditions_of, rules_of
-from windfarm.search import move_kernels, region_kernels, tasks
+from windfarm.search import move_kernels, region_kernels
 from windfarm.search.engine import build_engine
 from windfarm.search.gains import one_more_turbine_mwh
 from windfarm.search.problem import Problem
@@ -24,11 +39,21 @@ from windfarm.search.region import region_of
 from windfarm.wakes import solver
 from windfarm.wakes.models import PRESETS
 
-BUDGETS = {"anneal": 1500, "sweep": 1500, "grid": 300, "monte-carlo": 100, "genetic": 1500, "nonlinear": 60, "milp": 1}
+BUDGETS = {
+    "anneal": 1500,
+    "sweep": 1500,
+    "grid": 300,
+    "monte-carlo": 100,
+    "genetic": 1500,
+    "nonlinear": 60,
+    "milp": 1,
+}
 
 
 def exported_m(result):
-    return np.array([(row["x_m"], row["y_m"]) for row in csv.DictReader(io.StringIO(layout_csv(result).decode()))], float)
+    return np.array(
+        [(row["x_m"], row["y_m"]) for row in csv.DictReader(io.StringIO(layout_csv(result).decode()))], float
+    )
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -37,12 +62,28 @@ def test_every_method_exports_a_legal_layout_on_awkward_sites(method, seed):
     random = np.random.default_rng(seed)
     boundary = builders.awkward_boundary(random)
     middle_m = np.array([500_000, 6_100_000])
-    road, house = shapely.LineString(middle_m + random.uniform(-1500, 1500, (3, 2))), shapely.Point(middle_m + 500)
-    site = Site(boundary, (Exclusion("Road", Shape.of(road), 60), Exclusion("House", Shape.of(house), 200)), 40, 2.5, 4.0 if seed % 2 else None)
+    road, house = (
+        shapely.LineString(middle_m + random.uniform(-1500, 1500, (3, 2))),
+        shapely.Point(middle_m + 500),
+    )
+    site = Site(
+        boundary,
+        (Exclusion("Road", Shape.of(road), 60), Exclusion("House", Shape.of(house), 200)),
+        40,
+        2.5,
+        4.0 if seed % 2 else None,
+    )
     locked_m = shapely.get_coordinates(site.buildable.buffer(-20).representative_point()).round(1)
     neighbours = Layout(*(middle_m + np.array([[1850], [0]]).T).T)
     project = builders.project(site=site, layout=Layout(*locked_m.T, locked=[True]), neighbours=neighbours)
-    result = optimize(project, 9, method=method, objective=("energy", "npv", "irr", "lcoe")[seed], iterations=BUDGETS[method], seed=seed)
+    result = optimize(
+        project,
+        9,
+        method=method,
+        objective=("energy", "npv", "irr", "lcoe")[seed],
+        iterations=BUDGETS[method],
+        seed=seed,
+    )
     points_m = exported_m(result)
     points = shapely.points(points_m)
     assert len(points_m) == 9
@@ -52,7 +93,10 @@ def test_every_method_exports_a_legal_layout_on_awkward_sites(method, seed):
     assert shapely.distance(road, points).min() >= 60
     assert shapely.distance(house, points).min() >= 200
     angle = np.radians(conditions_of(project).table.prevailing_deg)
-    axes = np.array([[np.sin(angle), np.cos(angle)], [np.cos(angle), -np.sin(angle)]]) / [[320 if seed % 2 else 200], [200]]
+    axes = np.array([[np.sin(angle), np.cos(angle)], [np.cos(angle), -np.sin(angle)]]) / [
+        [320 if seed % 2 else 200],
+        [200],
+    ]
     assert pdist(np.vstack([points_m, neighbours.points_m]) @ axes.T).min() >= 1
     assert not result.search_notes
 
@@ -60,7 +104,9 @@ def test_every_method_exports_a_legal_layout_on_awkward_sites(method, seed):
 @pytest.mark.parametrize("seed", range(3))
 def test_the_exact_solver_exports_a_legal_layout_on_awkward_sites(seed):
     site = Site(builders.awkward_boundary(np.random.default_rng(seed)), setback_m=30, cell_m=400)
-    project = builders.project(site=site, wind=builders.steady_wind(0), layout=Layout(), wake=WakeModel("jensen", 0.04))
+    project = builders.project(
+        site=site, wind=builders.steady_wind(0), layout=Layout(), wake=WakeModel("jensen", 0.04)
+    )
     best = optimize(project, 15, method="exact")
     assert shapely.distance(site.boundary.geometry.boundary, shapely.points(exported_m(best))).min() >= 30
     assert best.waked_mwh == pytest.approx(optimize(project, 15, iterations=20_000).waked_mwh, rel=1e-4)
@@ -83,15 +129,22 @@ def test_the_kernels_outline_agrees_with_shapely(seed):
     nearest = numba.njit(lambda region, x, y: region_kernels.nearest_inside(region, x, y))
     snapped_m = np.array([nearest(region, x, y) for x, y in trials_m])
     assert shapely.contains_xy(site.buildable, *(snapped_m + site.centre_m).T).all()
-    assert ((snapped_m == trials_m).all(axis=1) == shapely.contains_xy(site.buildable, *(trials_m + site.centre_m).T)).all()
+    assert (
+        (snapped_m == trials_m).all(axis=1)
+        == shapely.contains_xy(site.buildable, *(trials_m + site.centre_m).T)
+    ).all()
 
 
 @pytest.mark.parametrize("model", PRESETS)
 def test_the_searchs_tables_track_the_exact_wake_loss(demo, model):
     project = demo.replace(wake=WakeModel(model), goal=Goal(direction_uncertainty_deg=0))
     problem, exact = Problem(project), evaluate(project)
-    tabled_mwh = 8.76 * build_engine(problem, exact.count, fine=True).score_kw(problem.places_of(project.layout))
-    assert 1 - tabled_mwh / exact.gross_mwh == pytest.approx(exact.wake_loss, rel=0.12 if model == "attias" else 0.04)
+    tabled_mwh = 8.76 * build_engine(problem, exact.count, fine=True).score_kw(
+        problem.places_of(project.layout)
+    )
+    assert 1 - tabled_mwh / exact.gross_mwh == pytest.approx(
+        exact.wake_loss, rel=0.12 if model == "attias" else 0.04
+    )
 
 
 def test_incremental_moves_keep_the_sums_right(demo):
@@ -115,7 +168,9 @@ def test_a_seed_with_iterations_repeats_whatever_the_thread_count(method, monkey
     layouts = []
     for threads in "13":
         monkeypatch.setenv("WINDFARM_THREADS", threads)
-        layouts.append(optimize(builders.project(), (7, 8), method=method, iterations=BUDGETS[method], seed=5).layout)
+        layouts.append(
+            optimize(builders.project(), (7, 8), method=method, iterations=BUDGETS[method], seed=5).layout
+        )
     assert layouts[0] == layouts[1]
 
 
@@ -131,7 +186,10 @@ def test_a_short_search_beats_the_best_result_in_the_iea37_paper():
 def test_a_problem_that_is_turned_and_moved_scores_the_same():
     project = load_project("iea37-36").replace(layout=Layout())
     rose = project.wind.source
-    moved = project.replace(site=Site(Circle(2000, 612_345.6, 5_432_109.8)), wind=project.wind.replace(source=rose.replace(directions_deg=rose.directions_deg + 37.3)))
+    moved = project.replace(
+        site=Site(Circle(2000, 612_345.6, 5_432_109.8)),
+        wind=project.wind.replace(source=rose.replace(directions_deg=rose.directions_deg + 37.3)),
+    )
     energies_mwh = [optimize(each, 36, iterations=250_000).waked_mwh for each in (project, moved)]
     assert energies_mwh[1] == pytest.approx(energies_mwh[0], rel=0.002)
 
@@ -151,7 +209,10 @@ def test_the_gain_over_a_regular_grid_is_measured_on_a_real_grid(demo):
     assert indices == pytest.approx(indices.round(), abs=1e-3)
     regular, gain = evaluate(demo.replace(layout=result.regular_grid)), result.grid_gain
     assert gain.gain == pytest.approx(result.waked_mwh / regular.waked_mwh - 1)
-    other = [evaluate(demo.replace(layout=each, wake=WakeModel("gaussian"))).waked_mwh for each in (result.layout, regular.layout)]
+    other = [
+        evaluate(demo.replace(layout=each, wake=WakeModel("gaussian"))).waked_mwh
+        for each in (result.layout, regular.layout)
+    ]
     assert gain.under_other_model == pytest.approx(other[0] / other[1] - 1)
     assert gain.gain > 0 < gain.turned != gain.gain
 
@@ -171,7 +232,9 @@ def test_stop_keeps_the_best_so_far(method):
     assert not rules_of(result.project).violations(result.layout, 0)
 
 
-@pytest.mark.parametrize(("boundary", "fits"), [(Circle(241), 7), (Rectangle(480, 480), 9), (Rectangle(2450, 5), 11)])
+@pytest.mark.parametrize(
+    ("boundary", "fits"), [(Circle(241), 7), (Rectangle(480, 480), 9), (Rectangle(2450, 5), 11)]
+)
 def test_a_count_that_cannot_fit_is_refused_with_how_many_do(boundary, fits):
     project = builders.project(site=Site(boundary, spacing_diameters=3), layout=Layout())
     with pytest.raises(InputError, match=f"About {fits} fit"):
@@ -187,7 +250,9 @@ def test_a_range_ends_where_the_site_is_full():
 
 def test_dear_cables_draw_the_layout_together():
     project = builders.project(economics=builders.project().economics.replace(cable_cost_per_m=3000))
-    spread, *paying = (optimize(project, 8, objective=name, iterations=8000) for name in ("energy", "npv", "irr", "lcoe"))
+    spread, *paying = (
+        optimize(project, 8, objective=name, iterations=8000) for name in ("energy", "npv", "irr", "lcoe")
+    )
     for result in paying:
         assert result.cable_m < 0.7 * spread.cable_m
         assert result.npv > spread.npv and result.irr > spread.irr and result.lcoe < spread.lcoe
@@ -203,7 +268,9 @@ def test_caps_on_capacity_and_capital(demo):
 
 
 def test_the_default_search_keeps_noise_limits():
-    site = Site(Rectangle(2000, 2000), dwellings=(Dwelling("Farm", 0, 0, 38), Dwelling("Mill", 2100, 1000, 40)))
+    site = Site(
+        Rectangle(2000, 2000), dwellings=(Dwelling("Farm", 0, 0, 38), Dwelling("Mill", 2100, 1000, 40))
+    )
     project = builders.project(site=site)
     loud = optimize(project.replace(site=site.replace(dwellings=())), 12, iterations=3000)
     assert (rules_of(project).noise_dba(loud.layout) > [38, 40]).any()
@@ -213,8 +280,14 @@ def test_the_default_search_keeps_noise_limits():
 
 
 def test_a_mixed_farm_keeps_its_types_and_the_larger_spacing():
-    layout = Layout(np.arange(6) * 10.0, np.zeros(6), types=[0, 1, 0, 1, 0, 0], hub_heights_m=[np.nan] * 5 + [90])
-    project = builders.project(site=Site(Rectangle(900, 900), spacing_diameters=3), turbines=(find_turbine("V80"), find_turbine("IEA 3.4")), layout=layout)
+    layout = Layout(
+        np.arange(6) * 10.0, np.zeros(6), types=[0, 1, 0, 1, 0, 0], hub_heights_m=[np.nan] * 5 + [90]
+    )
+    project = builders.project(
+        site=Site(Rectangle(900, 900), spacing_diameters=3),
+        turbines=(find_turbine("V80"), find_turbine("IEA 3.4")),
+        layout=layout,
+    )
     found = optimize(project, 7, iterations=3000).layout
     assert (found.types.tolist(), found.hub_heights_m[5]) == ([0, 1, 0, 1, 0, 0, 0], 90)
     gaps_m = cdist(found.points_m, found.points_m) + 1e9 * np.eye(7)
@@ -229,7 +302,9 @@ def test_215_turbines_inside_whitelee(cli, reference, tmp_path):
     assert (found["count"], found["waked_mwh"]) == (215, again["waked_mwh"])
     outline = shapely.from_geojson(boundary.read_text())
     rows = list(csv.DictReader((tmp_path / "w.csv").read_text().splitlines()))
-    assert shapely.dwithin(outline, shapely.points([(float(r["longitude"]), float(r["latitude"])) for r in rows]), 1e-6).all()
+    assert shapely.dwithin(
+        outline, shapely.points([(float(r["longitude"]), float(r["latitude"])) for r in rows]), 1e-6
+    ).all()
     assert not any("Turbine" in warning for warning in again["warnings"])
 
 
@@ -237,7 +312,11 @@ def test_the_demos_npv_peaks_before_the_site_is_full_and_sliders_need_no_new_wak
     project = demo.replace(frontier=frontier.find_frontier(demo, 5, 60, points=12, iterations=20_000)[0])
     points = frontier.priced(project)
     picks = frontier.picks(points)
-    best, richest, compromise = picks[frontier.BEST_NPV], picks[frontier.BEST_IRR], picks[frontier.ABOVE_HURDLE]
+    best, richest, compromise = (
+        picks[frontier.BEST_NPV],
+        picks[frontier.BEST_IRR],
+        picks[frontier.ABOVE_HURDLE],
+    )
     assert points[0].count < richest.count < compromise.count < best.count < points[-1].count
     assert compromise.irr >= demo.economics.hurdle_rate > best.irr
     assert best.npv > 0

@@ -18,11 +18,19 @@ from windfarm.wakes.models import PRESETS
 def slow_mwh(project):
     wakes, rose, layout = conditions_of(project).wakes, project.wind.source, project.layout
     turbines = [project.turbines[index] for index in layout.types]
-    factors = np.array([(t.hub_height_m / project.wind.height_m) ** project.wind.shear_exponent for t in turbines])
+    factors = np.array(
+        [(t.hub_height_m / project.wind.height_m) ** project.wind.shear_exponent for t in turbines]
+    )
     total_kw = np.zeros(len(layout))
     for (row, column), probability in np.ndenumerate(rose.frequency):
         speeds_ms = slow_wakes.speeds_ms(
-            project.wake.name, wakes.decay, wakes.turbulence, turbines, layout.points_m, rose.directions_deg[row], rose.speeds_ms[column] * factors
+            project.wake.name,
+            wakes.decay,
+            wakes.turbulence,
+            turbines,
+            layout.points_m,
+            rose.directions_deg[row],
+            rose.speeds_ms[column] * factors,
         )
         total_kw += probability * np.array([t.power_at(u) for t, u in zip(turbines, speeds_ms, strict=True)])
     return total_kw * 8.76
@@ -49,27 +57,46 @@ def test_kernels_match_the_slow_reference_on_random_layouts(model, seed):
 @pytest.mark.parametrize("model", ["jensen", "gaussian", "turbopark"])
 def test_mixed_types_and_heights_match_the_slow_reference(model):
     project = random_farm(7, model, tuple(map(find_turbine, ("V80", "IEA 3.4", "V47"))))
-    assert [each.waked_mwh for each in evaluate(project).turbines] == pytest.approx(slow_mwh(project), rel=2e-5)
+    assert [each.waked_mwh for each in evaluate(project).turbines] == pytest.approx(
+        slow_mwh(project), rel=2e-5
+    )
 
 
 @pytest.mark.parametrize("farm", ["horns-rev", "lillgrund"])
-@pytest.mark.parametrize(("model", "flags"), [("jensen", ["--wake-decay", 0.04]), ("gaussian", []), ("turbopark", ["--turbulence", 0.06])])
+@pytest.mark.parametrize(
+    ("model", "flags"),
+    [("jensen", ["--wake-decay", 0.04]), ("gaussian", []), ("turbopark", ["--turbulence", 0.06])],
+)
 def test_real_farms_match_pywake(cli, reference, farm, model, flags):
     folder = reference / "benchmarks" / "farms"
     expected = json.loads((folder / "expected.json").read_text())[farm]
     found = cli.json(
-        *("evaluate", "--wind", folder / f"{farm}-rose.csv", "--exact-bins", "--layout", folder / f"{farm}-layout.csv"),
+        *(
+            "evaluate",
+            "--wind",
+            folder / f"{farm}-rose.csv",
+            "--exact-bins",
+            "--layout",
+            folder / f"{farm}-layout.csv",
+        ),
         *("--turbine", folder / f"{farm}-turbine.csv", "--diameter", expected["diameter_m"]),
         *("--hub-height", expected["hub_height_m"], "--wake", model, *flags),
     )
     assert found["gross_mwh"] == pytest.approx(expected["gross_mwh"], rel=1e-6)
     assert found["waked_mwh"] == pytest.approx(expected[model]["waked_mwh"], rel=1e-5)
-    assert [each["waked_mwh"] for each in found["turbines"]] == pytest.approx(expected[model]["per_turbine_mwh"], rel=1e-5)
+    assert [each["waked_mwh"] for each in found["turbines"]] == pytest.approx(
+        expected[model]["per_turbine_mwh"], rel=1e-5
+    )
 
 
 @pytest.mark.parametrize(
     ("name", "published_mwh"),
-    [("iea37-16", 366_941.57), ("iea37-36", 737_883.10), ("iea37-64", 1_294_974.30), ("iea37-borssele", 2_851_096.41)],
+    [
+        ("iea37-16", 366_941.57),
+        ("iea37-36", 737_883.10),
+        ("iea37-64", 1_294_974.30),
+        ("iea37-borssele", 2_851_096.41),
+    ],
 )
 def test_iea37_baselines(name, published_mwh):
     assert evaluate(load_project(name)).waked_mwh == pytest.approx(published_mwh, abs=0.01)
@@ -85,9 +112,13 @@ def test_gradys_layout():
 
 
 def test_jensen_worked_by_hand():
-    project = builders.project(wind=builders.steady_wind(270, 8), layout=Layout([0, 400], [0, 0]), wake=WakeModel("jensen", 0.05))
+    project = builders.project(
+        wind=builders.steady_wind(270, 8), layout=Layout([0, 400], [0, 0]), wake=WakeModel("jensen", 0.05)
+    )
     speed_ms = 8 * (1 - (1 - np.sqrt(1 - 0.806)) / 1.5**2)
-    assert [each.waked_mwh / 8.76 for each in evaluate(project).turbines] == pytest.approx([696, 282 + (speed_ms - 6) * 178])
+    assert [each.waked_mwh / 8.76 for each in evaluate(project).turbines] == pytest.approx(
+        [696, 282 + (speed_ms - 6) * 178]
+    )
 
 
 def test_jensens_decay_comes_from_roughness():
@@ -95,7 +126,9 @@ def test_jensens_decay_comes_from_roughness():
 
 
 def test_turbines_side_by_side_cast_no_wake_on_each_other():
-    project = builders.project(wind=builders.steady_wind(90), layout=Layout([0, 0], [0, 50]), wake=WakeModel("gaussian"))
+    project = builders.project(
+        wind=builders.steady_wind(90), layout=Layout([0, 0], [0, 50]), wake=WakeModel("gaussian")
+    )
     assert evaluate(project).wake_loss == 0
 
 
@@ -124,7 +157,9 @@ def test_neighbours_cast_wakes_earn_nothing_and_have_their_loss_reported():
     split = evaluate(builders.project(layout=whole.layout.take([1, 2]), neighbours=whole.layout.take([0])))
     assert split.count == 2
     assert split.waked_mwh == pytest.approx(whole.waked_mwh - whole.turbines[0].waked_mwh)
-    assert split.neighbours_loss_mwh == pytest.approx(whole.turbines[0].gross_mwh - whole.turbines[0].waked_mwh)
+    assert split.neighbours_loss_mwh == pytest.approx(
+        whole.turbines[0].gross_mwh - whole.turbines[0].waked_mwh
+    )
 
 
 def test_thread_count_and_concurrent_callers_change_nothing(monkeypatch):

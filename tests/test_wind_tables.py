@@ -23,7 +23,9 @@ def one_by_one_mwh(project, speeds_ms, directions_deg):
     fleet = conditions.fleet(project.layout)
     for speed_ms in np.unique(speeds_ms):
         bearings_deg = np.sort(directions_deg[speeds_ms == speed_ms])
-        total_kw += expected_power_kw(conditions.wakes, fleet, bearings_deg, np.array([speed_ms]), np.ones((len(bearings_deg), 1))).sum()
+        total_kw += expected_power_kw(
+            conditions.wakes, fleet, bearings_deg, np.array([speed_ms]), np.ones((len(bearings_deg), 1))
+        ).sum()
     return total_kw / len(speeds_ms) * 8.76
 
 
@@ -43,23 +45,38 @@ def test_so_is_that_of_calm_stormy_and_coarsely_logged_wind(turbine, mean_ms, re
     speeds_ms = np.round(speeds_ms / resolution_ms) * resolution_ms
     machine = find_turbine(turbine)
     layout = Layout(*np.mgrid[0:3, 0:3].reshape(2, -1) * 4 * machine.diameter_m)
-    project = builders.project(wind=Wind(builders.series(speeds_ms, directions_deg), screening=False), turbines=(machine,), layout=layout)
-    assert evaluate(project).waked_mwh == pytest.approx(one_by_one_mwh(project, speeds_ms, directions_deg), rel=0.003)
+    project = builders.project(
+        wind=Wind(builders.series(speeds_ms, directions_deg), screening=False),
+        turbines=(machine,),
+        layout=layout,
+    )
+    assert evaluate(project).waked_mwh == pytest.approx(
+        one_by_one_mwh(project, speeds_ms, directions_deg), rel=0.003
+    )
 
 
 @pytest.mark.parametrize("seed", range(4))
 @pytest.mark.parametrize("sectors", [8, 12, 24])
 def test_refining_keeps_each_sectors_frequency_and_mean_speed(sectors, seed):
     random = np.random.default_rng(seed)
-    centres_deg = np.arange(sectors) * 360 / sectors + (0.5 if sectors == 12 else 0)  # edges between whole degrees
-    rose = WeibullRose(centres_deg, random.random(sectors) ** 2 + 0.01, random.uniform(5, 11, sectors), random.uniform(1.6, 3, sectors))
+    centres_deg = np.arange(sectors) * 360 / sectors + (
+        0.5 if sectors == 12 else 0
+    )  # edges between whole degrees
+    rose = WeibullRose(
+        centres_deg,
+        random.random(sectors) ** 2 + 0.01,
+        random.uniform(5, 11, sectors),
+        random.uniform(1.6, 3, sectors),
+    )
     table = table_of(Wind(rose))
     in_sector = np.zeros((sectors, len(table.speeds_ms)))
     np.add.at(in_sector, sector_of(table.directions_deg - centres_deg[0], sectors), table.probability)
     assert len(table.directions_deg) == 360
     assert table.probability.min() >= 0
     assert in_sector.sum(axis=1) == pytest.approx(rose.frequency, abs=1e-8)
-    assert in_sector @ table.speeds_ms / rose.frequency == pytest.approx(rose.scale_ms * gamma(1 + 1 / rose.shape), rel=0.002)
+    assert in_sector @ table.speeds_ms / rose.frequency == pytest.approx(
+        rose.scale_ms * gamma(1 + 1 / rose.shape), rel=0.002
+    )
 
 
 def test_refining_leaves_no_steps():
@@ -81,7 +98,9 @@ def test_sectors_that_a_rose_leaves_out_stay_empty():
 
 def test_a_sixteen_point_vane_is_spread_between_its_points():
     speeds_ms, directions_deg = builders.weather(20_000)
-    by_degree = table_of(Wind(builders.series(speeds_ms, np.round(directions_deg / 22.5) * 22.5))).probability.sum(axis=1)
+    by_degree = table_of(
+        Wind(builders.series(speeds_ms, np.round(directions_deg / 22.5) * 22.5))
+    ).probability.sum(axis=1)
     assert 0 < by_degree.min() < by_degree.max() < 0.01
 
 
@@ -109,7 +128,9 @@ def test_the_v80_at_and_beyond_its_limits():
 
 
 def test_thin_air_shifts_the_curve_and_keeps_rated_power_and_cut_out():
-    v80 = find_turbine("V80").replace(speeds_ms=[4, 7, 8, 15, 25], power_kw=[66, 457, 690, 2000, 2000], ct=[0.8] * 5)
+    v80 = find_turbine("V80").replace(
+        speeds_ms=[4, 7, 8, 15, 25], power_kw=[66, 457, 690, 2000, 2000], ct=[0.8] * 5
+    )
     assert v80.at_density(1.0).power_at([8, 20, 25, 25.1]) == pytest.approx([568, 2000, 2000, 0], abs=0.2)
     assert v80.at_density(1.3).power_at([25, 25.1]).tolist() == [2000, 0]
 
@@ -123,7 +144,11 @@ def test_wind_spread_across_the_cut_out_gives_half_of_rated_power():
 
 @pytest.mark.parametrize(
     ("settings", "factor"),
-    [({}, np.log(70 / 0.03) / np.log(40 / 0.03)), ({"shear_law": "power"}, 1.75 ** (1 / 7)), ({"shear_exponent": 0.2}, 1.75**0.2)],
+    [
+        ({}, np.log(70 / 0.03) / np.log(40 / 0.03)),
+        ({"shear_law": "power"}, 1.75 ** (1 / 7)),
+        ({"shear_exponent": 0.2}, 1.75**0.2),
+    ],
 )
 def test_shear_laws(settings, factor):
     assert table_of(builders.steady_wind(height_m=40, **settings)).mean_speed_ms == pytest.approx(8 * factor)
@@ -143,7 +168,9 @@ def test_shear_turbulence_and_density_from_a_masts_own_sensors():
         Channel("t", TEMPERATURE, np.full(5000, 25.0), 70),
         Channel("p", PRESSURE, np.full(5000, 900.0), 70),
     )
-    conditions = conditions_of(builders.project(wind=Wind(builders.series(speeds_ms, directions_deg, more=more, height_m=60))))
+    conditions = conditions_of(
+        builders.project(wind=Wind(builders.series(speeds_ms, directions_deg, more=more, height_m=60)))
+    )
     assert conditions.table.mean_speed_ms == pytest.approx(7 * (70 / 60) ** 0.22)
     assert conditions.wakes.turbulence == pytest.approx(0.12 / (70 / 60) ** 0.22)
     assert conditions.climate.air_density[0] == pytest.approx(90_000 / (287.05 * 298.15))
@@ -156,7 +183,9 @@ def test_density_from_elevation_follows_the_standard_atmosphere():
 
 def test_the_sensor_nearest_to_the_hub_is_used():
     speeds_ms, directions_deg = builders.weather(2000)
-    mast = builders.series(speeds_ms * 1.3, directions_deg, more=(Channel("near", SPEED, speeds_ms, 70),), height_m=200)
+    mast = builders.series(
+        speeds_ms * 1.3, directions_deg, more=(Channel("near", SPEED, speeds_ms, 70),), height_m=200
+    )
     assert table_of(Wind(mast)).mean_speed_ms == pytest.approx(7)
 
 
@@ -181,5 +210,15 @@ def test_estimated_thrust_gives_about_the_wake_loss_of_the_real_curve(name):
     real = find_turbine(name)
     estimated = real.replace(ct=estimate_ct(real.speeds_ms, real.power_kw, real.diameter_m))
     layout = Layout(*np.mgrid[0:4, 0:4].reshape(2, -1) * 6 * real.diameter_m)
-    losses = [evaluate(builders.project(turbines=(each,), layout=layout)).wake_loss for each in (real, estimated)]
+    losses = [
+        evaluate(builders.project(turbines=(each,), layout=layout)).wake_loss for each in (real, estimated)
+    ]
     assert losses[1] == pytest.approx(losses[0], rel=0.15)
+
+
+def test_confirming_a_sensors_height_keeps_that_sensor():
+    speeds_ms, directions_deg = builders.weather(2000)
+    mast = builders.series(
+        speeds_ms * 1.3, directions_deg, more=(Channel("near", SPEED, speeds_ms, 70),), height_m=200
+    )
+    assert table_of(Wind(mast, height_m=70)) == table_of(Wind(mast))

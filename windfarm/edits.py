@@ -12,7 +12,7 @@ from windfarm.core.errors import InputError, check_choice
 from windfarm.formats.gis import polygon, positions
 from windfarm.inputs import with_type
 from windfarm.layout import Layout
-from windfarm.project import Project
+from windfarm.project import Project, is_elsewhere
 from windfarm.site import Dwelling, Exclusion, Shape, polygons_of
 from windfarm.turbine_catalogue import catalogue
 
@@ -79,6 +79,17 @@ def _erased(project: Project, x_m: float, y_m: float) -> Project:
     return project.replace(
         site=site.replace(exclusions=tuple(each for each in site.exclusions if each is not smallest))
     )
+
+
+def with_site_round_layout(project: Project) -> Project:
+    """A boundary drawn round the turbines. If they are elsewhere, the old site's surroundings go."""
+    site = project.site
+    outline = shapely.MultiPoint(project.layout.points_m).convex_hull.buffer(
+        site.setback_m + project.turbine.diameter_m, quad_segs=2
+    )
+    if is_elsewhere(project):
+        site = site.replace(exclusions=(), dwellings=())
+    return project.replace(site=site.replace(boundary=Shape.of(outline)))
 
 
 def type_labels(project: Project) -> list[str]:

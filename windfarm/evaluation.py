@@ -1,5 +1,6 @@
 """What a project's layout yields and earns."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -7,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from windfarm.constraints import Violation
-from windfarm.core.errors import check_range
+from windfarm.core.errors import Serious, check_range
 from windfarm.core.memo import memo
 from windfarm.core.values import Floats
 from windfarm.energy import MWH_PER_KW, Conditions, Energy, farm_energy, speed_field_ms
@@ -155,11 +156,13 @@ class Evaluation:
     def warnings(self) -> list[str]:
         project = self.project
         in_use = sorted({0, *self.layout.types.tolist()})
-        warnings = [violation.message for violation in self._violations]
+        warnings: list[str] = [Serious(violation.message) for violation in self._violations]
         if not self.count:
-            warnings.append("The project has no turbines yet. Optimise a layout, or give one.")
+            warnings.append(Serious("The project has no turbines yet. Optimise a layout, or upload one."))
         elif not self.gross_mwh:
-            warnings.append("The turbines never run in this wind.")
+            warnings.append(Serious("The turbines never run in this wind."))
+        if not within_caps(self):
+            warnings.append(Serious("The layout is over the cap on capacity or on capital."))
         warnings += conditions_of(project).climate.warnings
         return warnings + [
             f"{project.turbines[t].name}: {note}" for t in in_use for note in project.turbines[t].notes
@@ -190,6 +193,13 @@ def recall(project: Project) -> Evaluation:
     """`evaluate`, reusing the wakes of a layout that was seen before. Changing money costs nothing."""
     return Evaluation(
         project, _recalled_energy(_Keyed(conditions_of(project)), project.layout, project.neighbours)
+    )
+
+
+def within_caps(result: Evaluation) -> bool:
+    goal = result.project.goal
+    return result.capacity_mw <= (goal.max_capacity_mw or math.inf) + 1e-9 and result.capital_cost <= (
+        goal.max_capital or math.inf
     )
 
 

@@ -26,7 +26,7 @@ GLOSSARY = {
     "Capital cost": "Everything that is paid before the farm runs.",
     "Equity IRR": "The return on the owners' own money, after the loan is served.",
     "Least DSCR": (
-        "Debt service cover ratio: the weakest year's earnings over that year's loan payment. "
+        "Debt service cover ratio: the weakest year's earnings, after tax, over that year's loan payment. "
         "Lenders like 1.3 or more."
     ),
 }
@@ -80,8 +80,8 @@ def headline(result: Evaluation, full: bool = False) -> dict[str, str]:
     }
     if full:
         figures |= {
-            "Gross energy": f"{result.gross_mwh:,.1f} MWh/yr",
-            "Energy after wakes": f"{result.waked_mwh:,.1f} MWh/yr",
+            "Gross energy": f"{energy(result.gross_mwh)}/yr",
+            "Energy after wakes": f"{energy(result.waked_mwh)}/yr",
             "Capacity factor": percent(result.capacity_factor),
             "Capital cost": money(result.capital_cost, currency),
             "Payback": "never" if result.payback_years is None else f"{result.payback_years:.1f} years",

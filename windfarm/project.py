@@ -87,16 +87,19 @@ def rules_of(project: Project) -> Rules:
     return Rules(project.site, project.turbines, project.neighbours, prevailing_deg)
 
 
-def substation_of(project: Project) -> tuple[float, float]:
-    """Where it was put, or else the site's middle. A layout far from its site gets one in its own middle."""
+def is_elsewhere(project: Project) -> bool:
+    """Whether the layout is so far from the site that it cannot belong to it."""
     site, layout = project.site, project.layout
-    if site.substation_m:
-        return site.substation_m
     west, south, east, north = site.boundary.geometry.bounds
-    reach_m = max(east - west, north - south)
-    if len(layout) and np.hypot(layout.x_m - site.centre_m[0], layout.y_m - site.centre_m[1]).min() > reach_m:
-        return float(layout.x_m.mean()), float(layout.y_m.mean())
-    return site.centre_m
+    gaps_m = np.hypot(layout.x_m - site.centre_m[0], layout.y_m - site.centre_m[1])
+    return bool(len(layout) and gaps_m.min() > max(east - west, north - south))
+
+
+def substation_of(project: Project) -> tuple[float, float]:
+    """The site's. For a layout that is elsewhere, cables from a default one would mislead."""
+    if project.site.substation_m is None and is_elsewhere(project):
+        return float(project.layout.x_m.mean()), float(project.layout.y_m.mean())
+    return project.site.substation_place_m
 
 
 def layout_basis(project: Project) -> str:

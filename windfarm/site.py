@@ -127,7 +127,7 @@ class Site(Value):
     """The boundary and the rules of placement.
 
     With `cell_m`, searches use only the centres of square cells. `crs` ties the coordinates to the
-    Earth. Without `substation_m`, the substation stands at the middle of the site.
+    Earth. Without `substation_m`, the substation stands as near to the middle as one may build.
     """
 
     boundary: Rectangle | Circle | Shape
@@ -181,6 +181,13 @@ class Site(Value):
     def centre_m(self) -> tuple[float, float]:
         centre = self.boundary.geometry.centroid
         return float(centre.x), float(centre.y)
+
+    @cached_property
+    def substation_place_m(self) -> tuple[float, float]:
+        if self.substation_m or self.buildable.is_empty:
+            return self.substation_m or self.centre_m
+        _, (x_m, y_m) = shapely.shortest_line(shapely.Point(self.centre_m), self.buildable).coords
+        return x_m, y_m
 
     @property
     def true_north_deg(self) -> float:

@@ -57,7 +57,9 @@ class Visitor:
         self.context = browser.new_context(viewport={"width": size[0], "height": size[1]})
         self.context.set_default_timeout(PATIENCE_MS)
         self.page, self.outside, self.errors = self.context.new_page(), [], []
-        self.context.route(lambda address: not address.startswith(("http://127.0.0.1", "file:")), self._refuse)
+        self.context.route(
+            lambda address: not address.startswith(("http://127.0.0.1", "file:")), self._refuse
+        )
         self.page.on("pageerror", lambda error: self.errors.append(str(error)))
         self.open(url)
 
@@ -109,13 +111,18 @@ class Visitor:
         self.settle()
 
     def upload(self, label, path):
-        self.page.get_by_test_id("stFileUploader").filter(has_text=label).locator("input").set_input_files(path)
+        self.page.get_by_test_id("stFileUploader").filter(has_text=label).locator("input").set_input_files(
+            path
+        )
 
     def slider_spot(self, label, share):
         """Where to click to put a slider at a share of its range."""
         slider = self.page.get_by_test_id("stSlider").filter(has_text=label)
         slider.scroll_into_view_if_needed()
-        box, thumb = slider.bounding_box(), slider.get_by_test_id("stSliderThumbValue").locator("..").bounding_box()
+        box, thumb = (
+            slider.bounding_box(),
+            slider.get_by_test_id("stSliderThumbValue").locator("..").bounding_box(),
+        )
         return box["x"] + 6 + share * (box["width"] - 12), thumb["y"] + thumb["height"] / 2
 
     def slide(self, label, share):

@@ -60,7 +60,13 @@ def test_a_deep_link_on_a_fresh_server_gets_the_whole_app(browser, tmp_path):
 def test_from_a_year_of_wind_data_to_a_downloaded_layout(user, cli, tmp_path):
     speeds_ms, directions_deg = builders.weather(52_560, mean_ms=8.2)
     times = pd.date_range("2023-01-01", periods=52_560, freq="10min").strftime("%d.%m.%Y %H:%M")
-    year = pd.DataFrame({"Zeit": times, "Windgeschwindigkeit 60m": speeds_ms.round(2), "Windrichtung": directions_deg.round(1)})
+    year = pd.DataFrame(
+        {
+            "Zeit": times,
+            "Windgeschwindigkeit 60m": speeds_ms.round(2),
+            "Windrichtung": directions_deg.round(1),
+        }
+    )
     year.to_csv(tmp_path / "mast.csv", sep=";", decimal=",", index=False)
     user.go("Wind")
     user.changes("Net energy", lambda: user.upload("Upload measured wind", tmp_path / "mast.csv"))
@@ -78,7 +84,17 @@ def test_from_a_year_of_wind_data_to_a_downloaded_layout(user, cli, tmp_path):
     user.go("Optimization")
     layout = user.download("Download layout CSV", tmp_path / "layout.csv")
 
-    found = cli.json("evaluate", "--wind", tmp_path / "mast.csv", "--turbine", "V80", "--layout", layout, "--set", "price_per_mwh=100")
+    found = cli.json(
+        "evaluate",
+        "--wind",
+        tmp_path / "mast.csv",
+        "--turbine",
+        "V80",
+        "--layout",
+        layout,
+        "--set",
+        "price_per_mwh=100",
+    )
     assert found["count"] == 24
     assert user.metric("Net energy").inner_text() == f"{figures.energy(found['net_mwh'])}/yr"
     assert user.metric("NPV").inner_text() == figures.money(found["npv"], "USD")
@@ -112,10 +128,19 @@ def test_the_hurdle_rate_a_frontier_point_and_the_report(user, tmp_path):
     user.slide("Hurdle rate", 0.9)
     expect(user.page.get_by_text("No layout reaches the hurdle rate")).to_be_visible()
     user.settle()
-    box = user.page.locator(".js-plotly-plot").first.locator(".trace").first.locator(".point").nth(27).bounding_box()
+    box = (
+        user.page.locator(".js-plotly-plot")
+        .first.locator(".trace")
+        .first.locator(".point")
+        .nth(27)
+        .bounding_box()
+    )
     user.page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, steps=3)
     expect(user.page.locator(".hovertext")).to_contain_text("28 turbines")
-    user.changes("Turbines", lambda: user.page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, delay=50))
+    user.changes(
+        "Turbines",
+        lambda: user.page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, delay=50),
+    )
     assert len(pd.read_csv(user.download("Download layout CSV", tmp_path / "layout.csv"))) == 28
     npv = user.metric("NPV").inner_text()
     user.page.goto(user.download("Download report", tmp_path / "report.html").as_uri())
@@ -132,7 +157,7 @@ def test_draw_an_exclusion_drag_a_turbine_and_undo(user, tmp_path):
     expect(user.page.get_by_text("Turbine 7 is in an excluded area")).to_be_visible()
     expect(user.page.locator("path.broken")).to_have_count(1)
     user.settle()
-    user.hold_turbine(6, -150, 85)
+    user.hold_turbine(6, 47, 47)
     user.changes("Net energy", user.page.mouse.up)
     expect(user.page.locator("path.broken")).to_have_count(0)
     moved = saved_project(user, tmp_path / "moved.windfarm")
@@ -146,7 +171,9 @@ def test_draw_an_exclusion_drag_a_turbine_and_undo(user, tmp_path):
 
 def test_a_refused_file_changes_nothing_until_it_is_corrected(user, tmp_path):
     speeds_ms, directions_deg = builders.weather(500, mean_ms=9)
-    pd.DataFrame({"speed": (36 * speeds_ms).round() / 10, "direction": directions_deg.round()}).to_csv(tmp_path / "kmh.csv", index=False)
+    pd.DataFrame({"speed": (36 * speeds_ms).round() / 10, "direction": directions_deg.round()}).to_csv(
+        tmp_path / "kmh.csv", index=False
+    )
     user.go("Wind")
     energy = user.metric("Net energy").inner_text()
     user.upload("Upload measured wind", tmp_path / "kmh.csv")
@@ -181,7 +208,9 @@ def test_a_refresh_and_a_restart_bring_back_the_project_for_its_owner_alone(brow
         assert stranger.metric("NPV").inner_text() != npv
         stranger.context.close()
     with server:  # the first was killed; the page is still open, and finds the second by itself
-        expect(owner.page.get_by_test_id("stApp")).to_have_attribute("data-test-connection-state", "CONNECTED")
+        expect(owner.page.get_by_test_id("stApp")).to_have_attribute(
+            "data-test-connection-state", "CONNECTED"
+        )
         owner.settle()
         owner.tab("Scenarios")
         expect(owner.page.get_by_text("First: High price")).to_be_visible()

@@ -70,6 +70,7 @@ def emit_result(result: Evaluation, notes: list[str], as_json: bool) -> None:
     facts["turbines"] = [dataclasses.asdict(turbine) for turbine in result.turbines]
     facts["directions"] = [dataclasses.asdict(direction) for direction in result.directions]
     lines = {"Project": result.project.name} | headline(result, full=True)
+    lines["Energy after wakes"] = f"{result.waked_mwh:,.1f} MWh/yr"  # benchmarks are compared to the MWh
     if isinstance(result, Optimization):
         facts |= {name: getattr(result, name) for name in ("method", "objective", "details")}
         facts["grid_gain"] = result.grid_gain and dataclasses.asdict(result.grid_gain)

@@ -9,6 +9,12 @@ class InputError(ValueError):
     """Bad input or an impossible request. The message names the cause, in words for a user."""
 
 
+class Serious(str):
+    """A warning that puts the figures themselves in doubt. The dashboard shows it on every page."""
+
+    __slots__ = ()
+
+
 def check_range(label: str, value: float | None, low: float, high: float, unit: str = "") -> None:
     """Refuse a value outside `low` to `high`, NaN included. None means "not set" and passes."""
     if value is None:
@@ -17,7 +23,20 @@ def check_range(label: str, value: float | None, low: float, high: float, unit: 
         raise InputError(f"{label} must be a number, not {value!r}.")
     if not low <= value <= high:
         unit = f" {unit}" if unit else ""
-        raise InputError(f"{label} must be between {low:,.12g} and {high:,.12g}{unit}, not {value:,.12g}.")
+        raise InputError(
+            f"{label} must be between {low:,.12g} and {high:,.12g}{unit}, not {value:,.12g}{unit}."
+        )
+
+
+def check_rate(label: str, fraction: float | None, low: float, high: float) -> None:
+    """`check_range` for a fraction, which people know as a percentage."""
+    check_range(
+        label,
+        round(100 * fraction, 10) if isinstance(fraction, Real) else fraction,
+        100 * low,
+        100 * high,
+        "%",
+    )
 
 
 def check_whole(label: str, value: float | None, low: int, high: int) -> None:

@@ -4,11 +4,9 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
 from windfarm.core.errors import InputError
 from windfarm.core.memo import memo
-from windfarm.decisions.series import Outcome, search_each
+from windfarm.decisions.series import Outcome, search_each, without_head_start
 from windfarm.energy import MWH_PER_KW, conditions
 from windfarm.goal import METHODS
 from windfarm.layout import Layout
@@ -26,14 +24,9 @@ _MOST_TRIED = 150
 def compare_methods(project: Project, methods: list[str], **search: Any) -> list[Outcome]:
     """The project's goal by each method with the same budget. None may start from today's layout."""
     counts = project.goal.counts or ((len(project.layout),) * 2 if len(project.layout) else None)
-    layout, (middle_x, middle_y) = project.layout, project.site.centre_m
-    # All on one spot, the free turbines keep their types but give no head start.
-    scrambled = layout.replace(
-        x_m=np.where(layout.locked, layout.x_m, middle_x), y_m=np.where(layout.locked, layout.y_m, middle_y)
-    )
     request = {"count": counts, "objective": project.goal.objective}
     return search_each(
-        {METHODS[m]: (project.replace(layout=scrambled), request | {"method": m}) for m in methods}, **search
+        {METHODS[m]: (without_head_start(project), request | {"method": m}) for m in methods}, **search
     )
 
 

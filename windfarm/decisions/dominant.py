@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from windfarm.decisions.series import part_of
+from windfarm.decisions.series import part_of, without_head_start
 from windfarm.evaluation import Evaluation, recall
 from windfarm.project import Project, conditions_of
 from windfarm.search.optimizer import optimize
@@ -42,7 +42,7 @@ class DominantWind:
 
 def compare_with_dominant(project: Project, count: int, **search: Any) -> DominantWind:
     """Optimise energy for all the wind, and for both readings of "the dominant wind"."""
-    conditions = conditions_of(project)
+    project, conditions = without_head_start(project), conditions_of(project)
     table, direction_deg = conditions.table, conditions.table.prevailing_deg
     one = np.array([direction_deg])
     readings = {

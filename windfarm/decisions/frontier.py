@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from windfarm.core import limits
-from windfarm.evaluation import Evaluation, recall
+from windfarm.evaluation import Evaluation, recall, violations_of, within_caps
 from windfarm.goal import Frontier
 from windfarm.project import Project, layout_basis
 from windfarm.search.counts import FRONTIER_POINTS, roomy_count
@@ -44,17 +44,15 @@ def find_frontier(
 def priced(project: Project) -> list[Evaluation]:
     """Each layout of the frontier under the project's money. The wakes of each are worked out only once."""
     bare = project.replace(frontier=None, scenarios=())
-    return [
-        recall(bare.replace(layout=layout))
-        for layout in (project.frontier.layouts if project.frontier else ())
+    own = recall(bare)
+    points = [
+        recall(bare.replace(layout=each)) for each in (project.frontier.layouts if project.frontier else ())
     ]
-
-
-def within_caps(point: Evaluation) -> bool:
-    goal = point.project.goal
-    return point.capacity_mw <= (goal.max_capacity_mw or math.inf) + 1e-9 and point.capital_cost <= (
-        goal.max_capital or math.inf
-    )
+    # A longer search of one count may have done better than the sweep.
+    return [
+        own if point.count == own.count and own.npv > point.npv and not violations_of(own) else point
+        for point in points
+    ]
 
 
 def picks(points: list[Evaluation]) -> dict[str, Evaluation]:

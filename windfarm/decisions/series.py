@@ -4,6 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
+
 from windfarm.core.errors import InputError
 from windfarm.project import Project
 from windfarm.search.optimizer import Optimization, optimize
@@ -17,6 +19,16 @@ class Outcome:
     label: str
     result: Optimization | None
     refusal: str = ""
+
+
+def without_head_start(project: Project) -> Project:
+    """The free turbines heaped on one spot. They keep their types, but no search can start from them."""
+    layout, (x_m, y_m) = project.layout, project.site.centre_m
+    return project.replace(
+        layout=layout.replace(
+            x_m=np.where(layout.locked, layout.x_m, x_m), y_m=np.where(layout.locked, layout.y_m, y_m)
+        )
+    )
 
 
 def part_of(search: dict[str, Any], done: int, total: int) -> dict[str, Any]:

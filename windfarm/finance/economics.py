@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, fields
 
-from windfarm.core.errors import InputError, check_range, check_whole
+from windfarm.core.errors import InputError, check_range, check_rate, check_whole
 from windfarm.core.values import Value
 
 
@@ -15,7 +15,7 @@ class Share(Value):
     fraction: float
 
     def __post_init__(self) -> None:
-        check_range(f"'{self.name}'", self.fraction * 100, 0, 90, "%")
+        check_rate(f"'{self.name}'", self.fraction, 0, 0.9)
 
 
 DEFAULT_LOSSES = (
@@ -100,7 +100,7 @@ class Economics(Value):
             value = getattr(self, field.name)
             if field.name in _RATES:
                 label, low, high = _RATES[field.name]
-                check_range(f"{label} (a fraction)", value, low, high)
+                check_rate(label, value, low, high)
             elif field.name in _YEARS:
                 check_whole(f"{_YEARS[field.name]} in years", value, 1, 100)
                 self._set(field.name, int(value))

@@ -163,11 +163,19 @@ class Ledger:
     def debt_service(self) -> Floats:
         return self._loan[0]
 
+    @property
+    def borrowed(self) -> Floats:
+        return self.economics.debt_share * self.capital
+
+    @cached_property
+    def tax_saved(self) -> Floats:
+        """How much less tax is due because interest is a cost."""
+        return self.tax - self._tax(self._loan[1])
+
     @cached_property
     def equity(self) -> Floats:
-        """What the owners put in and take out. Interest lowers their tax."""
-        borrowed = self.economics.debt_share * self.capital
-        return self.net + self.tax - self._tax(self._loan[1]) + borrowed - self.debt_service
+        """What the owners put in and take out."""
+        return self.net + self.borrowed - self.debt_service + self.tax_saved
 
     @property
     def equity_irr(self) -> float | None:
@@ -175,9 +183,9 @@ class Ledger:
 
     @property
     def least_dscr(self) -> float | None:
-        """The lowest yearly ratio of revenue less operating cost to the loan's payment."""
+        """The lowest yearly ratio of revenue less operating cost and tax to the loan's payment."""
         paying = self.debt_service > 0
-        earnings = (self.revenue - self.operating)[paying]
+        earnings = (self.revenue - self.operating - np.maximum(self.tax - self.tax_saved, 0))[paying]
         return float((earnings / self.debt_service[paying]).min()) if paying.any() else None
 
 

@@ -13,7 +13,7 @@ from windfarm.finance.assets import cable_tree
 from windfarm.layout import Layout
 from windfarm.plots import style
 from windfarm.plots.style import BLUE, GREY, INK, PURPLE, RED, colour_bar, line, plain
-from windfarm.project import Project, rules_of, substation_of
+from windfarm.project import Project, is_elsewhere, rules_of, substation_of
 from windfarm.search.gains import one_more_turbine_mwh
 from windfarm.site import Site, rings_of
 
@@ -32,13 +32,8 @@ def bounds_of(*projects: Project) -> Bounds:
             project.neighbours.points_m,
             [(d.x_m, d.y_m) for d in site.dwellings],
         ]
-        outline_m = np.reshape(site.boundary.geometry.bounds, (2, 2))
-        # A layout from another part of the world is shown by itself.
-        points_m += (
-            [outline_m, [substation_of(project)]]
-            if substation_of(project) in (site.centre_m, site.substation_m)
-            else []
-        )
+        if not is_elsewhere(project):  # a layout from another part of the world is shown by itself
+            points_m += [site.boundary.geometry.bounds, substation_of(project)]
     everything_m = np.concatenate([np.reshape(points, (-1, 2)) for points in points_m])
     low, high = everything_m.min(axis=0), everything_m.max(axis=0)
     margin_m = max(_MARGIN * float((high - low).max()), projects[0].turbine.diameter_m)

@@ -6,8 +6,8 @@ import numpy as np
 import plotly.graph_objects as go
 
 from windfarm.core.values import Floats
-from windfarm.decisions.frontier import ABOVE_HURDLE, BEST_IRR, BEST_NPV, within_caps
-from windfarm.evaluation import Evaluation
+from windfarm.decisions.frontier import ABOVE_HURDLE, BEST_IRR, BEST_NPV
+from windfarm.evaluation import Evaluation, within_caps
 from windfarm.finance import risk
 from windfarm.finance.ledger import Ledger, capital_items
 from windfarm.plots import style
@@ -143,8 +143,18 @@ def frontier(
                 hoverinfo="skip",
             )
         )
+    hurdle = {
+        "label": {
+            "text": "Hurdle rate",
+            "textposition": "end",
+            "yanchor": "bottom",
+            "font": {"color": RED, "size": 11},
+        }
+    }
     shapes = [
-        rule(axis, 100 * economics.hurdle_rate, RED) for axis, name in (("x", x), ("y", y)) if name == "irr"
+        rule(axis, 100 * economics.hurdle_rate, RED) | hurdle
+        for axis, name in (("x", x), ("y", y))
+        if name == "irr"
     ]
     return figure(
         traces, titles[x], titles[y], 380 if legend else 280, shapes=shapes, showlegend=legend, dragmode=False

@@ -62,7 +62,14 @@ def heatmap(exhibit: Heatmap) -> go.Figure:
         "text": texts,
         "texttemplate": "%{text}",
     }
-    trace |= {"colorscale": style.SEQUENTIAL, "showscale": False, "hoverinfo": "skip", "xgap": 2, "ygap": 2}
+    trace |= {
+        "colorscale": [[0, "#F2F7FA"], [1, "#6DB3DD"]],
+        "textfont": {"color": style.INK},
+        "showscale": False,
+        "hoverinfo": "skip",
+        "xgap": 2,
+        "ygap": 2,
+    }
     return figure(
         [trace],
         exhibit.x_label,

@@ -58,7 +58,7 @@ def yields(found: list[Yield], chosen: Turbine) -> go.Figure:
         [plain(f"{each.turbine.name} at {each.turbine.hub_height_m:g} m") for each in found],
         colour=[ORANGE if each.turbine == chosen else BLUE for each in found],
         orientation="h",
-        text=[f"{each.gross_mwh:,.0f} MWh/yr" for each in found],
+        text=[f"{100 * each.capacity_factor:.1f} % ({each.gross_mwh:,.0f} MWh/yr)" for each in found],
         textposition="outside",
         cliponaxis=False,
         hovertemplate="%{y}: %{x:.1f} %<extra></extra>",
@@ -67,5 +67,5 @@ def yields(found: list[Yield], chosen: Turbine) -> go.Figure:
         [trace],
         "Capacity factor before losses (%)",
         height=90 + 26 * len(found),
-        xaxis={"range": [0, 130 * found[-1].capacity_factor]},
+        xaxis={"range": [0, 140 * found[-1].capacity_factor]},
     )

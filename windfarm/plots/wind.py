@@ -6,7 +6,7 @@ import numpy as np
 import plotly.graph_objects as go
 from plotly.colors import sample_colorscale
 
-from windfarm.core.values import Floats
+from windfarm.core.values import Floats, Ints
 from windfarm.evaluation import Evaluation, energy_of
 from windfarm.plots import style
 from windfarm.plots.style import BLUE, GREY, ORANGE, bars, colour_bar, figure, line, plain
@@ -15,10 +15,12 @@ from windfarm.wind.longterm import LongTerm
 from windfarm.wind.resource import Climate, Measured
 from windfarm.wind.screening import Fault, screen
 from windfarm.wind.seasons import MONTH_NAMES, calendar_months, monthly_coverage
+from windfarm.wind.series import WindSeries
 from windfarm.wind.table import WindTable
 
 _SPEED_BANDS_MS = (0, 4, 8, 12, 16, np.inf)
 _TIME_POINTS = 1500
+_MOST_SENSORS = 24
 
 
 def _polar(traces: list[dict[str, Any]], suffix: str) -> go.Figure:
@@ -146,54 +148,72 @@ def month_by_hour(measured: Measured, speed_factor: float) -> go.Figure | None:
     )
 
 
-def flagged_record(measured: Measured) -> go.Figure:
-    """The cup's readings over time, with the periods that screening flags in it or in its vane."""
-    series, records = measured.series, measured.records
-    along = np.arange(1, len(series) + 1) if series.times is None else series.times
-    stride = -(-len(series) // _TIME_POINTS)
-    starts, readings_ms = np.arange(0, len(series), stride), records.cup.readings
-    known = np.add.reduceat(np.isfinite(readings_ms).astype(float), starts)
-    means_ms = np.add.reduceat(np.nan_to_num(readings_ms), starts) / np.where(known, known, np.nan)
-    label = plain(records.cup.name) + (f", means of {stride} records" if stride > 1 else "")
+def _stretches(series: WindSeries) -> tuple[Ints, np.ndarray, str]:
+    """The first row of each stretch that is drawn as one point, its place, and the axis's title."""
+    starts = np.arange(0, len(series), -(-len(series) // _TIME_POINTS))
+    return (starts, starts + 1, "Row") if series.times is None else (starts, series.times[starts], "")
+
+
+def record(measured: Measured) -> go.Figure:
+    """The cup's own readings. Stretches with any that screening flags, in it or in its vane, are marked."""
+    records, faults = measured.records, screen(measured.series)
+    starts, along, title = _stretches(measured.series)
+    known = np.add.reduceat(np.isfinite(records.cup.readings).astype(float), starts)
+    means_ms = np.add.reduceat(np.nan_to_num(records.cup.readings), starts) / np.where(known, known, np.nan)
+    flagged = np.logical_or.reduceat(
+        np.maximum(faults[records.cup.name], faults[records.vane.name]) > Fault.MISSING, starts
+    )
+    label = plain(records.cup.name) + (
+        f", means of {starts[1]} records" if len(starts) < len(measured.series) else ""
+    )
     traces = [
         line(
-            along[starts],
+            along,
             means_ms,
             label,
             line={"color": BLUE, "width": 1},
             hovertemplate="%{x}: %{y:.1f} m/s<extra></extra>",
-        )
+        ),
+        line(
+            along[flagged],
+            means_ms[flagged],
+            "Flagged",
+            mode="markers",
+            marker={"color": ORANGE, "size": 5},
+            hoverinfo="skip",
+        ),
     ]
-    faults, top_ms = screen(series), float(np.nanmax(means_ms, initial=1.0))
-    colours = iter(style.SERIES[1:])
-    for fault in list(Fault)[1:]:
-        colour = GREY if fault == Fault.MISSING else next(colours)
-        hit = np.add.reduceat(
-            ((faults[records.cup.name] == fault) | (faults[records.vane.name] == fault)).astype(np.int64),
-            starts,
-        )
-        if hit.any():
+    return figure(traces, title, "Wind speed at the sensor (m/s)", 300, yaxis={"rangemode": "tozero"})
+
+
+def flagged_periods(measured: Measured) -> go.Figure | None:
+    """A row for each cup and vane that has a fault, used or not."""
+    starts, along, title = _stretches(measured.series)
+    faulty = {name: faults for name, faults in screen(measured.series).items() if faults.any()}
+    labels = {
+        name: plain(f"{name[:40]} ({np.count_nonzero(faults):,})")
+        for name, faults in list(faulty.items())[:_MOST_SENSORS]
+    }
+    traces = []
+    for fault, colour in zip(list(Fault)[1:], (GREY, *style.SERIES[1:]), strict=False):
+        hits = {
+            label: along[np.logical_or.reduceat(faulty[name] == fault, starts)]
+            for name, label in labels.items()
+        }
+        if rows := [label for label, places in hits.items() for _ in places]:
             marker = {"color": colour, "symbol": "line-ns-open", "size": 12, "line": {"width": 2}}
-            heights = np.full(np.count_nonzero(hit), top_ms * (1 + 0.07 * len(traces)))
-            name = f"{fault.words.capitalize()} ({hit.sum():,})"
             traces.append(
-                {
-                    "type": "scatter",
-                    "mode": "markers",
-                    "x": along[starts][hit > 0],
-                    "y": heights,
-                    "name": name,
-                    "marker": marker,
-                    "hoverinfo": "x+name",
-                }
+                line(
+                    np.concatenate(list(hits.values())),
+                    rows,
+                    fault.words.capitalize(),
+                    mode="markers",
+                    marker=marker,
+                    hoverinfo="x+name",
+                )
             )
-    return figure(
-        traces,
-        "Row" if series.times is None else "",
-        "Wind speed at the sensor (m/s)",
-        showlegend=True,
-        yaxis={"rangemode": "tozero"},
-    )
+    axes = {"xaxis": {"range": [str(along[0]), str(along[-1])]}, "yaxis": {"type": "category"}}
+    return figure(traces, title, "", 130 + 26 * len(labels), showlegend=True, **axes) if traces else None
 
 
 def coverage(measured: Measured) -> go.Figure | None:

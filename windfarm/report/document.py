@@ -101,7 +101,8 @@ def _wind(project: Project) -> str:
     )
     if measured := climate.measured:
         parts += [
-            _figure(wind.flagged_record(measured), "The record, and what screening flags"),
+            _figure(wind.record(measured), "The record"),
+            _figure(wind.flagged_periods(measured), "What screening flags"),
             _figure(wind.coverage(measured), "Coverage by month"),
         ]
         parts += (
@@ -135,14 +136,16 @@ def _energy(result: Evaluation) -> str:
 
 def _money(result: Evaluation) -> str:
     ledger, columns = ledger_of(result), facts.cash_columns(result)
+    size, unit = (1000, "thousand ") if ledger.capital_cost > 1e6 else (1, "")
+    sizes = {name: 1 if name in ("Year", "Energy (MWh)") else size for name in columns}
     rows = [
-        {name: f"{column[year]:,.0f}" for name, column in columns.items()}
+        {name: f"{round(column[year] / sizes[name]):,}" for name, column in columns.items()}
         for year in range(len(ledger.years))
     ]
     parts = [
         _figure(money.cash_flows(ledger), "Cash flows"),
         _figure(money.capital_split(ledger), "Where the capital goes"),
-        f"<h3>Accounts by year, in {escape(ledger.economics.currency)}</h3>{_table(rows)}",
+        f"<h3>Accounts by year, in {unit}{escape(ledger.economics.currency)}</h3>{_table(rows)}",
     ]
     return f"<h2>Money</h2>{''.join(parts)}"
 
@@ -153,6 +156,7 @@ def _count(result: Evaluation) -> str:
     points = frontier.priced(result.project)
     picks = frontier.picks(points)
     rows = [{"Choice": name} | figures.headline(point) for name, point in picks.items()]
+    missed = "" if frontier.ABOVE_HURDLE in picks else "<p>No layout reaches the hurdle rate.</p>"
     charts = [
         _figure(money.frontier(points, picks, result, x, y, legend=x == "irr"), title)
         for x, y, title in (
@@ -161,7 +165,7 @@ def _count(result: Evaluation) -> str:
             ("count", "irr", "IRR by count"),
         )
     ]
-    return f"<h2>How many turbines</h2>{_table(rows) if rows else ''}{''.join(charts)}"
+    return f"<h2>How many turbines</h2>{_table(rows) if rows else ''}{missed}{''.join(charts)}"
 
 
 def _risk(result: Evaluation) -> str:
@@ -178,19 +182,19 @@ def _risk(result: Evaluation) -> str:
 
 
 def _positions(result: Evaluation) -> str:
-    formats = {
-        "turbine": "d",
-        "x_m": ",.1f",
-        "y_m": ",.1f",
-        "latitude": ".6f",
-        "longitude": ".6f",
-        "type": "",
-        "hub_height_m": "g",
-        "net_mwh": ",.0f",
+    columns = {
+        "turbine": ("Turbine", "d"),
+        "x_m": ("East (m)", ",.1f"),
+        "y_m": ("North (m)", ",.1f"),
+        "latitude": ("Latitude (°)", ".6f"),
+        "longitude": ("Longitude (°)", ".6f"),
+        "type": ("Type", ""),
+        "hub_height_m": ("Hub (m)", "g"),
+        "net_mwh": ("Net (MWh/yr)", ",.0f"),
     }
     return "<h2>Turbine positions</h2>" + _table(
         [
-            {key: format(row[key], spec) for key, spec in formats.items() if key in row}
+            {label: format(row[key], spec) for key, (label, spec) in columns.items() if key in row}
             for row in layout_rows(result)
         ]
     )

@@ -72,12 +72,26 @@ def money_facts(project: Project) -> dict[str, str]:
         "Losses besides wakes": (
             f"{percent(1 - e.kept_after_losses)}, and {percent(e.degradation, 2)} degradation a year"
         ),
-        "Tax": f"{percent(e.tax_rate)}, with depreciation over {e.depreciation_years} years"
+        "Tax": (
+            f"{percent(e.tax_rate)}, with depreciation over {min(e.depreciation_years, e.life_years)} years"
+        )
         if e.tax_rate
         else "none",
-        "Debt": f"{percent(e.debt_share, 0)} at {percent(e.debt_rate, 2)} over {e.debt_years} years"
+        "Debt": (
+            f"{percent(e.debt_share, 0)} at {percent(e.debt_rate, 2)} over "
+            f"{min(e.debt_years, e.life_years)} years"
+        )
         if e.debt_share
         else "none",
+        "Hurdle rate": percent(e.hurdle_rate, 2),
+        "Uncertainty in energy": ", ".join(
+            f"{each.name} {percent(each.fraction)}" for each in e.uncertainties
+        )
+        or "none",
+        "Other uncertainties": (
+            f"year to year {percent(e.yearly_variation)}, price {percent(e.price_uncertainty)}, capital "
+            f"{percent(e.capital_uncertainty)}, operating cost {percent(e.operating_uncertainty)}"
+        ),
     }
 
 
@@ -108,7 +122,11 @@ def cash_columns(result: Evaluation) -> dict[str, Any]:
         "Cash flow": ledger.net,
     }
     if ledger.economics.debt_share:
-        columns |= {"Loan payment": 0 - ledger.debt_service, "Equity cash flow": ledger.equity}
+        columns |= {
+            "Loan": ledger.borrowed - ledger.debt_service,
+            "Tax saved": ledger.tax_saved,
+            "Equity cash flow": ledger.equity,
+        }
     return columns
 
 

@@ -144,7 +144,7 @@ def _goal(
     seed: int | None,
 ) -> Goal:
     if isinstance(count, range):
-        count = (min(count[0], count[-1]), max(count[0], count[-1])) if count else (1, 0)
+        count = (min(count[0], count[-1]), max(count[0], count[-1])) if count else (2, 1)
     counts = None if count is None else tuple(count) if isinstance(count, tuple | list) else (count, count)
     changes = {"counts": counts, "objective": objective, "method": method, "seconds": seconds, "seed": seed}
     goal = goal.replace(**{name: value for name, value in changes.items() if value is not None})

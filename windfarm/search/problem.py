@@ -56,7 +56,7 @@ class Problem:
 
     @property
     def substation_m(self) -> tuple[float, float]:
-        return self.project.site.substation_m or self.project.site.centre_m
+        return self.project.site.substation_place_m
 
     def template(self, count: int) -> Layout:
         """The turbines to place: the locked ones, then the project's others, then more of the main type."""

@@ -171,14 +171,16 @@ def run(**_: Any) -> Study:
             {"Change": f"{name} {factor - 1:+.0%}"}
             | {key: "same" if grid is chosen[key] else str(grid) for key, grid in changed.items()}
         )
-    moved = {name: sum(row[name] != "same" for row in sensitivity[1:]) for name in chosen}
+    moved = ", ".join(
+        f"the {name[0].lower()}{name[1:]} in {sum(row[name] != 'same' for row in sensitivity[1:])}"
+        for name in chosen
+    )
     return Study(
         PAPER,
         f"NPV is best at {chosen['Best NPV']} and IRR at {chosen['Best IRR']}. "
         f"With an IRR of at least {100 * _LEAST_IRR:.0f} %, "
-        f"the compromise is {chosen['Compromise']}. Of eight 5 % changes to the money, "
-        f"{moved['Best NPV']} move the first choice, {moved['Best IRR']} the second and "
-        f"{moved['Compromise']} the compromise.",
+        f"the compromise is {chosen['Compromise']}. "
+        f"In eight trials with a price, a cost or the rate 5 % off, the grid changes for {moved}.",
         rows,
         [
             _table("Best NPV (million USD) and its spacings", grids, lambda result: result.npv / 1e6),

@@ -10,9 +10,8 @@ import streamlit as st
 
 from windfarm import figures
 from windfarm.core import limits
-from windfarm.core.errors import InputError
+from windfarm.core.errors import InputError, Serious
 from windfarm.core.paths import ROOT
-from windfarm.evaluation import violations_of
 from windfarm.examples import EXAMPLES, example
 from windfarm.project_file import SUFFIX, parse_project, project_bytes
 from windfarm.search.optimizer import compile_search
@@ -20,14 +19,14 @@ from windfarm.ui import progress, session, widgets
 from windfarm.ui.jobs import give_way
 from windfarm.ui.widgets import literal
 
-# Each page's icon, and what a user does there.
+# What a user does on each page. They have no icons: Streamlit would fetch those from the internet.
 _PAGES = {
-    "Site": ("map", "describe your site"),
-    "Wind": ("air", "upload your wind data"),
-    "Turbine": ("wind_power", "choose a turbine"),
-    "Optimization": ("scatter_plot", "optimise the layout"),
-    "Economics": ("payments", "weigh the money"),
-    "Studies": ("science", ""),
+    "Site": "describe your site",
+    "Wind": "upload your wind data",
+    "Turbine": "choose a turbine",
+    "Optimization": "optimise the layout",
+    "Economics": "weigh the money",
+    "Studies": "",
 }
 _navigation_is_set = threading.Event()
 
@@ -38,10 +37,7 @@ def _script(title: str) -> Path:
 
 def navigation() -> Any:
     _navigation_is_set.set()
-    pages = [
-        st.Page(_script(title), title=title, icon=f":material/{icon}:") for title, (icon, _) in _PAGES.items()
-    ]
-    return st.navigation(pages, position="top")
+    return st.navigation([st.Page(_script(title), title=title) for title in _PAGES], position="top")
 
 
 def link(title: str, label: str) -> None:
@@ -102,8 +98,8 @@ def _header(title: str) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         st.title(f"{title} :gray[· {literal(visitor.project.name[:60])}]", anchor=False, width="stretch")
         following = list(_PAGES)[list(_PAGES).index(title) + 1 :]
-        if following and _PAGES[following[0]][1]:
-            link(following[0], f"Next: {_PAGES[following[0]][1]}")
+        if following and _PAGES[following[0]]:
+            link(following[0], f"Next: {_PAGES[following[0]]}")
         st.button("Undo", on_click=session.undo, disabled=not visitor.history, icon=":material/undo:")
         with st.popover("Project", icon=":material/folder_open:"):
             _project_menu()
@@ -127,6 +123,7 @@ def _project_menu() -> None:
         None,
         lambda old, name: session.open_project(example(name)) if name else old,
         options=list(EXAMPLES),
+        format_func=lambda name: example(name).name,
         index=None,
     )
     st.caption(
@@ -143,7 +140,19 @@ def _headline() -> None:
 
 
 def _notices() -> None:
-    visitor, result = session.current(), session.result()
+    """One line whatever there is to say, so that the map below does not jump when a rule is broken."""
+    visitor, warnings = session.current(), session.result().warnings
+    serious = [warning for warning in warnings if isinstance(warning, Serious)]
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False, key="notices"):
+        icon = ":material/warning:" if serious else ":material/info:"
+        with st.popover(
+            f"Notes on these figures ({len(warnings)})", icon=icon, type="tertiary", disabled=not warnings
+        ):
+            if serious:
+                st.warning(widgets.bullets(serious))
+            st.markdown(widgets.bullets(warning for warning in warnings if warning not in serious))
+        if serious:
+            st.markdown(f":orange-background[{literal(' '.join(serious[:3]))}]", width="stretch")
     widgets.messages("page")
     if visitor.unsaved_because:
         st.warning(
@@ -152,21 +161,3 @@ def _notices() -> None:
                 "Use Project, then Save project, to keep your work."
             )
         )
-    broken = [violation.message for violation in violations_of(result)]
-    if broken:
-        st.warning(
-            literal(
-                f"{' '.join(broken[:3])} The figures count every turbine as it stands. "
-                "Optimise again, or move them."
-            ),
-            icon=":material/rule:",
-        )
-    if not result.count:
-        st.info("This project has no turbines yet. Place them on the Optimization page.")
-    if notes := [
-        warning for warning in result.warnings if warning not in broken and "no turbines yet" not in warning
-    ]:
-        with st.expander(
-            f"Notes on the data behind these figures ({len(notes)})", icon=":material/info:", type="compact"
-        ):
-            st.markdown(widgets.bullets(notes))

@@ -47,7 +47,7 @@ def outcome(kind: str) -> Any:
     """A finished job's result, or None. Its error, if it has one, is shown here."""
     found = job(kind)
     widgets.messages(kind)
-    if found and found.error:
+    if found and found.error and not is_stale(kind) and not _goal_changed(found):
         st.error(widgets.literal(found.error))
     return found.result if found and found.done else None
 
@@ -60,10 +60,17 @@ def is_stale(kind: str, money_matters: bool = True) -> bool:
 
 
 def mark_if_stale(kind: str, money_matters: bool = True) -> None:
-    if is_stale(kind, money_matters):
+    found = job(kind)
+    if found and (is_stale(kind, money_matters) or _goal_changed(found)):
         st.warning(
             "Out of date: the inputs have changed since this ran. Run it again.", icon=":material/history:"
         )
+
+
+def _goal_changed(found: Job) -> bool:
+    """A count that only fell back to the layout's own, when the result was taken up, is no change."""
+    then, now = found.project.goal, session.project().goal
+    return then.replace(seconds=now.seconds, seed=now.seed, counts=now.counts and then.counts) != now
 
 
 def _inputs(project: Project, money_matters: bool) -> str:

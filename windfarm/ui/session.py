@@ -1,5 +1,6 @@
 """One visitor's project: the only source of truth, with undo and autosave."""
 
+import itertools
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -11,9 +12,11 @@ from windfarm.autosave import StoreError, default_store, new_id
 from windfarm.core import limits
 from windfarm.core.errors import InputError
 from windfarm.evaluation import Evaluation, recall
-from windfarm.examples import example
+from windfarm.examples import EXAMPLES, example
 from windfarm.inputs import Imported
 from windfarm.project import Project
+from windfarm.turbine import Turbine
+from windfarm.turbine_catalogue import catalogue
 
 _UNDO_STEPS = 40
 Change = Callable[[Project], Project | Imported]
@@ -48,6 +51,12 @@ def project() -> Project:
 
 def result() -> Evaluation:
     return recall(project())
+
+
+def turbines() -> dict[str, Turbine]:
+    """The catalogue, this visit's uploads and the project's main type, by name."""
+    uploaded = current().drafts.get("own turbines", {}).values()
+    return {turbine.name: turbine for turbine in (*catalogue(), *uploaded, project().turbine)}
 
 
 def _open(project_id: str | None) -> Session:
@@ -87,7 +96,7 @@ def _catch_up(session: Session) -> None:
     try:
         store = default_store()
         if store.revision(session.id) not in (None, session.revision) and (found := store.load(session.id)):
-            session.history.append(session.project)
+            session.history.clear()  # an undo here would silently take back the other tab's work
             session.project, session.revision = found
     except (StoreError, InputError) as error:
         session.unsaved_because = str(error)
@@ -102,7 +111,7 @@ def change(make: Change, key: str = "page", undoable: bool = True) -> None:
     try:
         made = make(session.project)
         changed, notes = made if isinstance(made, Imported) else (made, [])
-        recall(changed)
+        changed = _checked(changed, session.project)
     except InputError as error:
         session.messages[key] = [("error", f"{error} Your project is unchanged.")]
         return
@@ -115,6 +124,21 @@ def change(make: Change, key: str = "page", undoable: bool = True) -> None:
         _save(session)
 
 
+def _checked(changed: Project, before: Project) -> Project:
+    if changed.site.buildable.is_empty:
+        raise InputError("That would leave no land to build on.")
+    recall(changed)
+    counts = changed.goal.counts
+    if (
+        len(changed.layout) not in (0, len(before.layout))
+        and changed.goal == before.goal
+        and counts
+        and counts[0] == counts[1]
+    ):
+        return changed.replace(goal=changed.goal.replace(counts=None))  # the next search keeps the new size
+    return changed
+
+
 def undo() -> None:
     session = current()
     if session.history:
@@ -124,13 +148,29 @@ def undo() -> None:
 
 
 def open_project(other: Project) -> Project:
-    """Another project in place of this one. Scenarios are kept, so that the two can be compared."""
-    kept = [
-        scenario
-        for scenario in project().scenarios
-        if all(scenario.name != own.name for own in other.scenarios)
-    ]
-    return other.replace(scenarios=(*other.scenarios, *kept)[: limits.SCENARIOS])
+    """Another project in place of this one.
+
+    Work on this one stays as a scenario, beside its own scenarios.
+    """
+    old = project()
+    kept, bare = list(old.scenarios), old.replace(scenarios=(), frontier=None)
+    if all(
+        bare != known
+        for known in (*map(example, EXAMPLES), *kept, other.replace(scenarios=(), frontier=None))
+    ):
+        kept.append(bare)
+        current().messages["page"] = [("info", f"'{old.name}' is kept under Economics, Scenarios.")]
+    scenarios = list(other.scenarios)
+    for scenario in (each for each in kept if each not in other.scenarios):
+        names = (
+            scenario.name if number == 1 else f"{scenario.name} ({number})" for number in itertools.count(1)
+        )
+        scenarios.append(
+            scenario.replace(
+                name=next(name for name in names if all(name != each.name for each in scenarios))
+            )
+        )
+    return other.replace(scenarios=tuple(scenarios))
 
 
 def with_field(value: Any, path: str, new: Any) -> Any:

@@ -212,7 +212,9 @@ def table_form(
             height=height,
             placeholder="",
         )
-        st.form_submit_button(action, on_click=submitted, key=f"{key} apply")
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.form_submit_button(action, on_click=submitted, key=f"{key} apply")
+            st.caption("Edits in the table count only once you press this.")
     messages(key)
 
 

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from windfarm.core.errors import InputError, check_choice, check_range
+from windfarm.core.errors import InputError, check_choice, check_range, check_rate
 from windfarm.core.values import Value
 from windfarm.wakes.deficit_kernels import (
     AREA_OF_DEFICIT,
@@ -55,7 +55,7 @@ class WakeModel(Value):
     def __post_init__(self) -> None:
         check_choice("The wake model", self.name, PRESETS)
         check_range("The wake decay", self.decay, 0.001, 0.5)
-        check_range("The turbulence intensity (a fraction, such as 0.08)", self.turbulence, 0.005, 0.6)
+        check_rate("The turbulence intensity", self.turbulence, 0.005, 0.6)
 
 
 @dataclass(frozen=True)

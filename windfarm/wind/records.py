@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from windfarm.core.errors import InputError, counted
+from windfarm.core.errors import InputError, Serious, counted
 from windfarm.core.values import Flags, Floats
 from windfarm.wind.screening import Fault, Faults, basic_faults, screen
 from windfarm.wind.series import DIRECTION, SPEED, Channel, WindSeries, turn_deg
@@ -14,6 +14,7 @@ _WORKING_SHARE = 0.9
 _WORKING_VANE_SHARE = 0.5
 _LEAST_KEPT_SHARE = 0.1
 _LEAST_OVERLAP = 30
+_SERIOUS_SHARE = 0.1
 
 
 @dataclass(frozen=True)
@@ -73,7 +74,10 @@ def select_records(series: WindSeries, cup: Channel, screening: bool) -> Records
     warnings += cup_warnings + vane_warnings
     if dropped:
         rows = int(used.sum()) + sum(dropped.values())
-        warnings.append(f"{used.sum():,} of {counted(rows, 'row')} are used. Left out: {reasons}.")
+        seriousness = Serious if used.sum() < (1 - _SERIOUS_SHARE) * rows else str
+        warnings.append(
+            seriousness(f"{used.sum():,} of {counted(rows, 'row')} are used. Left out: {reasons}.")
+        )
     return Records(
         cup, vane, speed_ms, direction_deg, used, cup_faults, vane_faults, dropped, tuple(warnings)
     )
@@ -119,9 +123,14 @@ def _mend(series: WindSeries, sensor: Channel, screening: bool) -> tuple[Floats,
             f"Screening is off, so {counted(int(flagged.sum()), 'suspect reading')} of "
             f"'{sensor.name}' stay in"
         )
+        seriousness = Serious if flagged.mean() > _SERIOUS_SHARE else str
         if flagged.sum() > (1 - _LEAST_KEPT_SHARE) * sensor.possible.sum():
             kinds = f"flat-lined: {kinds}"
-        return sensor.readings, basic_faults(sensor), [f"{warning} ({kinds})."] if flagged.any() else []
+        return (
+            sensor.readings,
+            basic_faults(sensor),
+            [seriousness(f"{warning} ({kinds}).")] if flagged.any() else [],
+        )
     own = np.where(faults == Fault.NONE, sensor.values, np.nan)
     values, helpers = own.copy(), []
     for other in _nearest_first(series.of(sensor.quantity), sensor):
@@ -143,7 +152,7 @@ def _mend(series: WindSeries, sensor: Channel, screening: bool) -> tuple[Floats,
             f"'{sensor.name}' is flat-lined: it barely changes ({kinds}) and no other sensor can stand in. "
             "Its readings are used as they are. Do not rely on the results."
         )
-        return sensor.readings, basic_faults(sensor), [warning]
+        return sensor.readings, basic_faults(sensor), [Serious(warning)]
     filled = np.isnan(own) & ~np.isnan(values)
     warning = (
         f"{counted(int(filled.sum()), 'reading')} of '{sensor.name}' ({_kinds(faults[filled])}) came from "

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from windfarm.core.errors import InputError, check_choice, check_range
+from windfarm.core.errors import InputError, Serious, check_choice, check_range
 from windfarm.core.memo import memo
 from windfarm.core.values import Floats, Value
 from windfarm.turbine import STANDARD_AIR_DENSITY_KG_M3
@@ -20,6 +20,7 @@ SHEAR_LAWS = {"auto": "Measured, or else log law", "power": "Power law", "log": 
 _USUAL_SHEAR = (-0.05, 0.5)
 _USUAL_MEAN_MS = (2.0, 14.0)
 _SAFE_HEIGHT_RATIO = 2.0
+_ENOUGH_TO_VARY, _ONE_DIRECTION = 100, 0.98
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,8 +74,8 @@ class Measured:
 def measure(wind: Wind, hub_height_m: float | None) -> Measured | None:
     if not isinstance(wind.source, WindSeries):
         return None
-    # A stated height describes the file's main sensor, so the hub must not pick another.
-    cup = choose_cup(wind.source, None if wind.height_m else hub_height_m)
+    # A stated height names the sensor that it describes.
+    cup = choose_cup(wind.source, wind.height_m or hub_height_m)
     return _measure(wind.source, cup.name, wind.screening, wind.reference, wind.long_term_method)
 
 
@@ -88,6 +89,11 @@ def _measure(
     if reference is not None:
         long_term = longterm.correlate(series, records, reference, method)
         warnings += long_term.warnings
+    bearings = np.exp(1j * np.radians(records.direction_deg[records.used]))
+    if len(bearings) > _ENOUGH_TO_VARY and abs(bearings.mean()) > _ONE_DIRECTION:
+        warnings.append(
+            Serious(f"'{records.vane.name}' hardly varies. Check that it is the wind direction, in degrees.")
+        )
     if step_deg := compass_step_deg(records.direction_deg[records.used]):
         warnings.append(
             f"Directions come in steps of {step_deg:g}°, and are spread smoothly between the steps."
@@ -187,12 +193,17 @@ class Climate:
         height_m, exponent = self.source_height_m, self.shear[0]
         if height_m is None:
             warnings.append(
-                f"The wind's height is not known, so it is taken at hub height ({self.hub_height_m:g} m)."
+                Serious(
+                    f"The wind's height is not known, so it is taken at hub height ({self.hub_height_m:g} m)."
+                )
             )
         elif self.hub_height_m > _SAFE_HEIGHT_RATIO * height_m:
             warnings.append(
-                f"The wind is carried from {height_m:g} m up to {self.hub_height_m:g} m ({self.shear[1]}). "
-                "That is a long way, and the energy is uncertain."
+                Serious(
+                    f"The wind is carried from {height_m:g} m up to {self.hub_height_m:g} m "
+                    f"({self.shear[1]}). "
+                    "That is a long way, and the energy is uncertain."
+                )
             )
         if exponent is not None and not _USUAL_SHEAR[0] <= exponent <= _USUAL_SHEAR[1]:
             warnings.append(f"A shear exponent of {exponent:.2f} is unusual. Check the sensors' heights.")
@@ -212,5 +223,7 @@ def wind_warnings(wind: Wind, measured: Measured | None) -> tuple[str, ...]:
     warnings = [*wind.notes, *(measured.warnings if measured else ())]
     mean_ms = source_mean_ms(wind, measured)
     if not wind.exact_bins and not _USUAL_MEAN_MS[0] <= mean_ms <= _USUAL_MEAN_MS[1]:
-        warnings.append(f"A mean wind speed of {mean_ms:.1f} m/s is unusual. Check the column and its unit.")
+        warnings.append(
+            Serious(f"A mean wind speed of {mean_ms:.1f} m/s is unusual. Check the column and its unit.")
+        )
     return tuple(warnings)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from windfarm.core.errors import Serious
 from windfarm.core.values import Flags, Floats, Ints
 from windfarm.wind.series import WindSeries
 
@@ -40,14 +41,14 @@ def season_weights(series: WindSeries, used: Flags) -> tuple[Floats, list[str]]:
     times = series.times[used]
     days = float((times[-1] - times[0]).astype(float) / 86400 + (series.step_minutes or 0) / 1440)
     if days < _YEAR_DAYS:
-        return even, [f"The data covers {days:,.1f} days, which is less than a year. {bias}"]
+        return even, [Serious(f"The data covers {days:,.1f} days, which is less than a year. {bias}")]
     months = calendar_months(times)
     per_day = np.bincount(months, minlength=12) / _MONTH_DAYS
     floor = _THINNEST_MONTH * np.median(per_day[per_day > 0])
     weights = 1 / np.maximum(per_day, floor)[months]
     thin = ", ".join(name for name, density in zip(MONTH_NAMES, per_day, strict=True) if density < floor)
-    warnings = (
-        [f"There is little or no data for {thin}, so it is less than a full year. {bias}"] if thin else []
+    warnings: list[str] = (
+        [Serious(f"There is little or no data for {thin}, so it is less than a year. {bias}")] if thin else []
     )
     return weights / weights.sum(), warnings
 

@@ -12,7 +12,6 @@ from windfarm.decisions.series import Outcome
 from windfarm.evaluation import recall
 from windfarm.project import Project
 from windfarm.report.facts import difference_rows, money_facts, site_facts
-from windfarm.turbine_catalogue import catalogue
 from windfarm.ui import layouts, progress, session, widgets
 
 _SECONDS_EACH = 3.0
@@ -22,7 +21,7 @@ _TOWERS = {-20: "20 m lower", 0: "Standard", 20: "20 m taller", 40: "40 m taller
 
 def turbines() -> None:
     project = session.project()
-    machines = {each.name: each for each in (*catalogue(), project.turbine)}
+    machines = session.turbines()
     alike = sorted(
         (t for t in machines.values() if not t.cubic or t is project.turbine),
         key=lambda t: abs(math.log(t.diameter_m / project.turbine.diameter_m)) + (t is not project.turbine),

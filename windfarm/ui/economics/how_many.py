@@ -15,13 +15,21 @@ from windfarm.project import Project
 from windfarm.ui import layouts, progress, session, widgets
 from windfarm.ui.progress import FRONTIER
 
-_QUICK_S, _THOROUGH_S = 5.0, 25.0
+# Turbines × moves. A budget of work, not of time, gives the same curve on a busy server.
+_QUICK_EFFORT = 5_000_000
+_THOROUGH_S = 25.0
+_MARKS = {
+    frontier.BEST_NPV: ":green[◇]",
+    frontier.BEST_IRR: ":violet[□]",
+    frontier.ABOVE_HURDLE: ":orange[○]",
+}
 
 
 @memo(16)
 def _quick_frontier(project: Project) -> tuple[Frontier, list[str]]:
     """Remembered, since every new visitor asks it of the demo."""
-    return frontier.find_frontier(project, *frontier.suggested_counts(project), seconds=_QUICK_S)
+    fewest, most = frontier.suggested_counts(project)
+    return frontier.find_frontier(project, fewest, most, iterations=2 * _QUICK_EFFORT // (fewest + most + 20))
 
 
 def render() -> None:
@@ -99,10 +107,9 @@ def _start_quick() -> None:
 
 
 def _picks(picks: dict[str, Evaluation]) -> None:
-    names = (frontier.BEST_NPV, frontier.BEST_IRR, frontier.ABOVE_HURDLE)
-    for column, name in zip(st.columns(3), names, strict=True):
+    for column, name in zip(st.columns(3), _MARKS, strict=True):
         with column, st.container(border=True, height="stretch", gap="xsmall"):
-            st.markdown(f"**{name}**")
+            st.markdown(f"{_MARKS[name]} **{name}**")
             if point := picks.get(name):
                 shown = figures.headline(point)
                 st.caption(widgets.literal(f"NPV {shown['NPV']} · IRR {figures.percent(point.irr, 2)}"))
@@ -131,6 +138,10 @@ def _clickable(figure: Any, name: str, title: str, points: list[Evaluation]) -> 
 
 
 def _search_further(points: list[Evaluation]) -> None:
+    st.caption(
+        "Each count gets only a short search, so neighbouring counts are about as good. "
+        "Optimise the one that you choose."
+    )
     best = max(points, key=lambda point: point.npv)
     if best is points[-1]:
         st.caption("NPV is still rising at the largest count tried. If the site has room, try more below.")

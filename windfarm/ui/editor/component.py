@@ -8,7 +8,7 @@ import streamlit as st
 from plotly.colors import sample_colorscale
 from shapely.geometry.base import BaseGeometry
 
-from windfarm.edits import apply_edit
+from windfarm.edits import apply_edit, with_site_round_layout
 from windfarm.evaluation import Evaluation, violations_of
 from windfarm.plots import maps, style
 from windfarm.project import rules_of, substation_of
@@ -38,6 +38,8 @@ def map_editor(key: str, height: int = 480) -> None:
         data["tiles"] = tiles_for(result.project.site.crs, maps.bounds_of(result.project))
     st.components.v2.component("windfarm_map", **_SOURCES)(key=key, data=data, on_edit_change=edited)
     widgets.messages(key)
+    if any(violation.rule == "boundary" for violation in violations_of(result)):
+        widgets.button("Redraw the boundary round the turbines", f"{key} fit", with_site_round_layout)
     if result.project.site.crs:
         st.toggle(
             "Base map",

@@ -75,7 +75,8 @@ def dominant() -> None:
     )
 
     def work(project: Project, **control: Any) -> DominantWind:
-        return compare_with_dominant(project, len(project.layout) or counts_of(project)[1], **control)
+        fewest, most = counts_of(project)
+        return compare_with_dominant(project, min(max(len(project.layout), fewest), most), **control)
 
     progress.start_button(
         "dominant",

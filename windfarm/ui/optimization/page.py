@@ -270,7 +270,7 @@ def _one_more() -> None:
 def _edit() -> None:
     map_editor("layout map")
     st.caption(
-        "The figures at the top follow every change. "
+        "The figures at the top follow the map. "
         "Optimise continues from this layout, and keeps locked turbines in place."
     )
     left, right = st.columns([2, 1], gap="medium")

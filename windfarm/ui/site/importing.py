@@ -31,7 +31,8 @@ def render() -> None:
         )
     with right:
         survey: Survey | None = session.current().drafts.get("survey")
-        if survey:
+        # After an undo or another boundary, the table would describe a site that is gone.
+        if survey and session.current().drafts["surveyed"] == session.project().site.boundary:
             _roles(survey)
 
 
@@ -44,6 +45,7 @@ def _receive(files: list[File], crs: str | None) -> None:
         return inputs.Imported(_with_count(inputs.with_survey(project, survey), project), list(survey.notes))
 
     session.change(replace_site, _KEY)
+    drafts["surveyed"] = session.project().site.boundary
 
 
 def _with_count(new: Project, old: Project) -> Project:
@@ -73,11 +75,19 @@ def _roles(survey: Survey) -> None:
         )
         chosen = replace(survey, areas=areas)
         changed = _with_count(inputs.with_survey(project, chosen), project)
-        session.current().drafts["survey"] = chosen
-        if changed.site.crs == project.site.crs and changed.site.boundary.geometry.intersects(
-            project.site.boundary.geometry
-        ):
-            return project.replace(site=changed.site)  # the same place, so its turbines stay
-        return changed
+        site, old = changed.site, project.site
+        session.current().drafts |= {"survey": chosen, "surveyed": site.boundary}
+        if site.crs != old.crs or not site.boundary.geometry.intersects(old.boundary.geometry):
+            return changed
+        # It is the same place, so its turbines stay, and so does what was added since the import.
+        shapes, places = (
+            {each.shape for each in survey.exclusions},
+            {(d.x_m, d.y_m) for d in survey.dwellings},
+        )
+        exclusions = site.exclusions + tuple(each for each in old.exclusions if each.shape not in shapes)
+        dwellings = site.dwellings + tuple(d for d in old.dwellings if (d.x_m, d.y_m) not in places)
+        return project.replace(
+            site=old.replace(boundary=site.boundary, exclusions=exclusions, dwellings=dwellings)
+        )
 
     widgets.table_form("roles", rows, columns, apply, grow=False)

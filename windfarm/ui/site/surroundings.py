@@ -9,7 +9,6 @@ from windfarm.core.errors import InputError
 from windfarm.plots import maps
 from windfarm.project import Project, rules_of
 from windfarm.site import Dwelling
-from windfarm.turbine_catalogue import catalogue
 from windfarm.ui import layouts, session, widgets
 
 _config = st.column_config
@@ -69,7 +68,7 @@ def neighbours() -> None:
     left, right = st.columns([1, 2], gap="medium")
     with left:
         st.caption("Other people's turbines cast wakes on yours, and earn you nothing.")
-        types = {turbine.name: turbine for turbine in catalogue()}
+        types = session.turbines()
         name = st.selectbox(
             "Their turbine",
             list(types),

@@ -47,7 +47,7 @@ def render() -> None:
 
 
 def _choose(turbine: Turbine) -> None:
-    machines = {each.name: each for each in (*catalogue(), turbine)}
+    machines = session.turbines()
     widgets.bound(
         st.selectbox,
         "Turbine (type to search)",
@@ -144,7 +144,7 @@ def _upload() -> None:
             st.number_input(
                 "Rotor diameter (m)",
                 value=curve.diameter_m,
-                key="curve diameter",
+                key=_form_key("diameter"),
                 placeholder="required",
                 format="%.10g",
             )
@@ -152,7 +152,7 @@ def _upload() -> None:
                 "Unit of power",
                 list(POWER_UNITS_KW),
                 index=None,
-                key="curve unit",
+                key=_form_key("unit"),
                 placeholder=curve.power_unit or "by the rotor's size",
             )
             st.form_submit_button(
@@ -161,19 +161,29 @@ def _upload() -> None:
             )
 
 
+def _form_key(name: str) -> str:
+    """New for each file, since the browser would keep the last one's values."""
+    return f"curve {name} {session.current().drafts.get(f'{_KEY} uploads')}"
+
+
 def _use(project: Project, curve: Curve) -> Project:
-    return project.with_turbine(
-        to_turbine(curve.settled(st.session_state["curve diameter"], st.session_state["curve unit"]))
+    return _with_curve(
+        project, curve.settled(st.session_state[_form_key("diameter")], st.session_state[_form_key("unit")])
     )
+
+
+def _with_curve(project: Project, curve: Curve) -> Project:
+    turbine = to_turbine(curve)
+    session.current().drafts.setdefault("own turbines", {})[turbine.name] = turbine
+    return project.with_turbine(turbine)
 
 
 def _receive(files: list[File]) -> None:
     def read(project: Project) -> Project:
         drafts = session.current().drafts
         drafts[_KEY] = None
-        st.session_state.pop("curve diameter", None)
         curve = drafts[_KEY] = parse_curve(files[0])
         with blaming(files[0].name):
-            return project.with_turbine(to_turbine(curve.settled()))
+            return _with_curve(project, curve.settled())
 
     session.change(read, _KEY)

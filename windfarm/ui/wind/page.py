@@ -55,7 +55,12 @@ def _quality() -> None:
         widgets.bullets(measured.warnings)
         or "Screening found nothing wrong, and the data covers every season."
     )
-    widgets.chart(plots.flagged_record(measured), "record", "The record, and what screening flags")
+    widgets.chart(plots.record(measured), "record", "The record")
+    widgets.chart(
+        plots.flagged_periods(measured),
+        "flagged",
+        "What screening flags in each sensor, and in how many readings",
+    )
     widgets.chart(plots.coverage(measured), "coverage", "Coverage by month")
     st.caption(
         "Months under 90 % are orange. With a year or more of data, each calendar month counts by its "

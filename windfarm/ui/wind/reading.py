@@ -1,7 +1,7 @@
 """Uploading wind, showing what was understood, and correcting any guess."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
@@ -27,19 +27,21 @@ _AUTOMATIC = "Automatic"
 class _Upload:
     """The last files, kept so that they can be read again.
 
-    `source` tells whether the project still has them.
+    `readings` has the options that gave each wind so far, by its digest, so the corrections follow an undo.
     """
 
     files: list[File]
     columns: list[str]
     options: WindOptions
-    source: str | None = None
+    readings: dict[str, WindOptions] = field(default_factory=dict)
 
 
 def render() -> None:
     wind, upload = session.project().wind, session.current().drafts.get(_KEY)
-    refused = bool(upload and upload.source is None)
-    upload = upload if upload and (refused or upload.source == digest(wind.source)) else None
+    refused = bool(upload and not upload.readings)
+    if upload and not refused:
+        upload.options = upload.readings.get(digest(wind.source), upload.options)
+        upload = upload if digest(wind.source) in upload.readings else None
     summary = summarise_wind(wind, session.project().turbine.hub_height_m)
     left, right = st.columns([1, 1.2], gap="medium")
     with left:
@@ -83,17 +85,17 @@ def _receive(files: list[File]) -> None:
 
 def _read(project: Project, upload: _Upload, options: WindOptions) -> Project:
     """Reading the same files again keeps what the user has since said about height and treatment."""
-    if upload.source is None:
+    if not upload.readings:
         upload.options = options  # a refused file may need several corrections, one after another
-    wind, again = parse_wind(upload.files, options), upload.source is not None
+    wind, again = parse_wind(upload.files, options), bool(upload.readings)
     if again and type(wind.source) is type(project.wind.source):
-        height_m = wind.height_m if options.height_m else project.wind.height_m
+        height_m = wind.height_m if options.height_m or upload.options.height_m else project.wind.height_m
         project = project.replace(
             wind=project.wind.replace(source=wind.source, notes=wind.notes, height_m=height_m)
         )
     else:
         project = project.with_wind(wind)
-    upload.options, upload.source = options, digest(wind.source)
+    upload.options = upload.readings[digest(wind.source)] = options
     return project
 
 
@@ -119,7 +121,7 @@ def _option(
 
 
 def _corrections(upload: _Upload) -> None:
-    if any(note.startswith("The atlas is read") for note in session.project().wind.notes) and upload.source:
+    if any(note.startswith("The atlas is read") for note in session.project().wind.notes) and upload.readings:
         _option(
             upload,
             "Atlas height",
@@ -138,7 +140,7 @@ def _corrections(upload: _Upload) -> None:
     source = session.project().wind.source
     derived = (
         [c.name for c in source.channels if c.name.startswith(("hypot(", "atan2("))]
-        if upload.source and isinstance(source, WindSeries)
+        if upload.readings and isinstance(source, WindSeries)
         else []
     )
     columns = {name: name for name in (*upload.columns, *derived)}

@@ -6,7 +6,7 @@ import numpy as np
 import streamlit as st
 from scipy.special import gamma
 
-from windfarm.core.errors import InputError
+from windfarm.core.errors import InputError, check_range
 from windfarm.project import Project, conditions_of
 from windfarm.ui import session, widgets
 from windfarm.wind.resource import Wind
@@ -54,6 +54,8 @@ def render() -> None:
         directions_deg, shares, speeds_ms, shapes = np.array(
             [[row[key] for key in labels] for row in edited], dtype=float
         ).T
+        for speed_ms in speeds_ms:
+            check_range("A sector's mean speed", speed_ms, 0.5, 30, "m/s")
         rose = WeibullRose(directions_deg, shares, speeds_ms / gamma(1 + 1 / np.maximum(shapes, 0.1)), shapes)
         notes = (
             ()

@@ -1,0 +1,1 @@
+"""Speed benchmarks and checks against peers. `make bench` and `make validate` run them."""

@@ -1,0 +1,34 @@
+"""`python -m benchmarks speed|validation [NAME ...]` prints Markdown tables for the docs."""
+
+import os
+import platform
+import sys
+from importlib import import_module
+
+GROUPS = {
+    "speed": (
+        "engine",
+        "scaling",
+        "layouts",
+        "topfarm_race",
+        "real_projects",
+        "reading",
+        "dashboard",
+        "many_users",
+    ),
+    "validation": ("measured_wakes", "mixed_farm", "wind_data", "pysam"),
+}
+
+
+def main(group: str = "speed", *names: str) -> None:
+    if group not in GROUPS or not set(names) <= set(GROUPS[group]):
+        sys.exit(f"Choose from {GROUPS}")
+    print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
+    for name in names or GROUPS[group]:
+        module = import_module(f"benchmarks.{name}")
+        print(f"\n## {name}\n\n{module.__doc__}\n", flush=True)
+        module.run()
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
