@@ -26,7 +26,7 @@ fit = bw.Correl.OrdinaryLeastSquares(
 )
 fit.run(show_params=False)
 _, shares = bw.dist_by_dir_sector(mast.Spd80mN, mast.Dir78mS, return_data=True)
-synthetic = fit.synthesize(ret_coverage=False).iloc[:, 0]
+synthetic = fit.synthesize().iloc[:, 0]
 print(json.dumps({{
     "mean": mast.Spd80mN.mean(),
     "momm": float(bw.momm(mast.Spd80mN)),

@@ -8,6 +8,7 @@ import shapely
 from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial.distance import cdist
 
+from benchmarks import pysam
 from windfarm import Economics, InputError, Layout, Share, evaluate, irr, npv
 from windfarm.evaluation import ledger_of
 from windfarm.finance import risk
@@ -229,3 +230,12 @@ def test_tornado_and_break_even_agree_with_repricing():
 def test_absurd_assumptions_are_refused(bad):
     with pytest.raises(InputError, match="must"):
         Economics(**bad)
+
+
+def test_a_whole_case_matches_pysam():
+    """`make validate ONLY=pysam` gives these figures."""
+    geared = pysam.ECONOMICS.replace(debt_share=0.6)
+    taxed, untaxed = (Ledger(each, pysam.ASSETS) for each in (geared, geared.replace(tax_rate=0)))
+    assert taxed.npv == pytest.approx(234_707.51, abs=0.01)
+    assert (taxed.irr, taxed.equity_irr) == pytest.approx((0.0702271, 0.0948380), abs=2e-7)
+    assert (untaxed.least_dscr, untaxed.lcoe) == pytest.approx((1.51521, 70.62685), abs=1e-5)

@@ -8,6 +8,7 @@ import pytest
 import slow_wakes
 
 import windfarm
+from benchmarks.mixed_farm import mixed_project
 from windfarm import FrequencyRose, Layout, WakeModel, Wind, evaluate, find_turbine, load_project
 from windfarm.core import lanes
 from windfarm.project import conditions_of
@@ -196,3 +197,17 @@ def test_the_wake_kernel_is_compiled_to_vector_instructions(demo):
     code = fresh.inspect_llvm(kernel.signatures[0])
     assert "llvm.sqrt.v8f64" in code
     assert "fmul contract <8 x double>" in code
+
+
+@pytest.mark.parametrize(("roughness_m", "model"), [(0.03, "jensen"), (0.0002, "turbopark")])
+def test_the_default_model_suits_the_ground(roughness_m, model):
+    project = builders.project(site=builders.project().site.replace(roughness_m=roughness_m))
+    assert evaluate(project).waked_mwh == evaluate(project.replace(wake=WakeModel(model))).waked_mwh
+
+
+@pytest.mark.parametrize(
+    ("model", "pywake_mwh"), [("jensen", 395_981.8), ("gaussian", 398_732.8), ("turbopark", 391_995.6)]
+)
+def test_a_mixed_farm_matches_pywake(model, pywake_mwh):
+    """`make validate ONLY=mixed_farm` gives these figures."""
+    assert evaluate(mixed_project(model)).waked_mwh == pytest.approx(pywake_mwh, abs=0.1)

@@ -62,7 +62,9 @@ inputs = _together(
     _text("--layout", "FILE", "Turbine positions."),
     _text("--boundary", "FILE", "The site, with any exclusions."),
     _number("--spacing", "D", "The least spacing in rotor diameters."),
-    _text("--wake", "NAME", "jensen, gaussian, turbopark, iea37, mosetti, brusca, javadi, attias or ulku."),
+    _text(
+        "--wake", "NAME", "auto, jensen, gaussian, turbopark, iea37, mosetti, brusca, javadi, attias or ulku."
+    ),
     _number("--wake-decay", "K", "The wake's rate of growth."),
     _number("--turbulence", "TI", "Turbulence intensity as a fraction."),
     _text("--exclusions", "FILE", "Further excluded shapes, or dwellings.", multiple=True),

@@ -12,7 +12,8 @@ from windfarm.project import Project, conditions_of
 from windfarm.search import move_kernels
 from windfarm.search.engine import build_engine
 from windfarm.search.problem import Problem
-from windfarm.wakes.models import PRESETS, WakeModel
+from windfarm.wakes.deficit_kernels import GAUSSIAN, TURBOPARK
+from windfarm.wakes.models import WakeModel
 
 TURN_DEG = 5.0
 
@@ -40,11 +41,7 @@ def grid_gain(project: Project, grid: Layout) -> GridGain:
         return float(ours / regular - 1) if regular else 0.0
 
     own = conditions_of(project)
-    other = (
-        "jensen"
-        if PRESETS[project.wake.name].shape == PRESETS["gaussian"].shape or project.wake.name == "turbopark"
-        else "gaussian"
-    )
+    other = "jensen" if own.wakes.preset.shape in (GAUSSIAN, TURBOPARK) else "gaussian"
     return GridGain(
         gain=gain(own),
         turned=min(gain(replace(own, table=own.table.turned(angle))) for angle in (-TURN_DEG, TURN_DEG)),

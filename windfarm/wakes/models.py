@@ -16,6 +16,8 @@ from windfarm.wakes.deficit_kernels import (
 )
 
 GAUSSIAN_GROWTH = 0.0324555
+AUTOMATIC = "auto"
+_ROUGHEST_SEA_M = 0.001
 
 
 @dataclass(frozen=True)
@@ -46,14 +48,17 @@ PRESETS = {
 
 @dataclass(frozen=True, eq=False)
 class WakeModel(Value):
-    """A preset by name. `decay` replaces its rate of growth, and `turbulence` the wind's own."""
+    """A preset by name. `decay` replaces its rate of growth, and `turbulence` the wind's own.
 
-    name: str = "jensen"
+    `auto` is Jensen on land or with a `decay`, and TurbOPark at sea; `docs/validation.md` says why.
+    """
+
+    name: str = AUTOMATIC
     decay: float | None = None
     turbulence: float | None = None
 
     def __post_init__(self) -> None:
-        check_choice("The wake model", self.name, PRESETS)
+        check_choice("The wake model", self.name, (*PRESETS, AUTOMATIC))
         check_range("The wake decay", self.decay, 0.001, 0.5)
         check_rate("The turbulence intensity", self.turbulence, 0.005, 0.6)
 
@@ -73,7 +78,8 @@ def settle(
     """Fill in what the user left open, from the wind data or else from the ground's roughness."""
     if hub_height_m < math.e * roughness_m:
         raise InputError(f"A {hub_height_m:g} m hub is too low for a roughness length of {roughness_m:g} m.")
-    preset = PRESETS[model.name]
+    automatic = "turbopark" if roughness_m <= _ROUGHEST_SEA_M and not model.decay else "jensen"
+    preset = PRESETS[automatic if model.name == AUTOMATIC else model.name]
     log_height = math.log(hub_height_m / roughness_m)
     decay = model.decay or preset.decay or 0.5 / log_height
     return Wakes(preset, decay, model.turbulence or measured_turbulence or 1 / log_height)

@@ -54,7 +54,7 @@ def screen(series: WindSeries) -> dict[str, Faults]:
         mark(cup, _flat_cup(cup.readings, series), Fault.DEAD_CUP)
     sound_ms = {cup.name: np.where(faults[cup.name] == Fault.NONE, cup.values, np.nan) for cup in cups}
     for cup in cups:
-        stopped = (cup.readings < _CALM_MS) & (_fastest_near(cup, cups, sound_ms) > _TURNING_MS)
+        stopped = _rests_while_others_turn(cup, cups, sound_ms)
         stopped = _in_runs(stopped, series.records_in(0.5, at_least=3))
         mark(cup, stopped & cold, Fault.ICING)
         mark(cup, stopped, Fault.DEAD_CUP)
@@ -115,15 +115,13 @@ def _flat_cup(speed_ms: Floats, series: WindSeries) -> Flags:
     return repeats >= np.where(speed_ms < _CALM_MS, series.records_in(48, at_least=12), moving_limit)
 
 
-def _fastest_near(cup: Channel, cups: list[Channel], sound_ms: dict[str, Floats]) -> Floats:
-    """The fastest sound reading of the other cups, leaving out those far above, where wind may differ."""
-    others = [
-        sound_ms[other.name]
-        for other in cups
-        if other is not cup
-        and (not cup.height_m or not other.height_m or other.height_m <= 1.5 * cup.height_m)
-    ]
-    return np.fmax.reduce(others) if others else np.full(len(cup.values), np.nan)
+def _rests_while_others_turn(cup: Channel, cups: list[Channel], sound_ms: dict[str, Floats]) -> Flags:
+    """Cups far above are left out: on a still night the wind can blow there alone."""
+    resting = cup.readings < _CALM_MS
+    rows = np.flatnonzero(resting)
+    near = [other for other in cups if (other.height_m or 0) <= 1.5 * (cup.height_m or np.inf)]
+    resting[rows] = np.fmax.reduce([sound_ms[other.name][rows] for other in near]) > _TURNING_MS
+    return resting
 
 
 def _stuck_vane(direction_deg: Floats, wind_ms: Floats, series: WindSeries) -> Flags:

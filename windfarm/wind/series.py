@@ -73,6 +73,7 @@ class WindSeries(Value):
                 raise InputError(f"The wind data has no {quantity}.")
             if chosen is not None:
                 check_choice(f"The {quantity} column", chosen, names)
+        limits.check_limit("sensors", len(self.channels), limits.SENSORS)
         limits.check_limit("rows", len(self), limits.ROWS)
         check_range("The time step", self.step_minutes, 0.001, 1e6, "minutes")
         check_range("The offset from UTC", self.utc_offset_minutes, -1439, 1439, "minutes")

@@ -18,9 +18,12 @@ from windfarm.ui import layouts, progress, session, widgets
 from windfarm.ui.editor.component import map_editor
 from windfarm.ui.optimization import experiments
 from windfarm.ui.progress import SEARCH
-from windfarm.wakes.models import PRESETS, WakeModel
+from windfarm.wakes.models import AUTOMATIC, PRESETS, WakeModel
 
 _BUDGETS_S = (2.0, 5.0, 10.0, 30.0, 60.0, 120.0, 300.0, 600.0)
+_WAKE_TITLES = {AUTOMATIC: "Jensen on land, TurbOPark at sea"} | {
+    name: each.title for name, each in PRESETS.items()
+}
 _one_more_map = memo(8)(maps.one_more_map)
 
 
@@ -140,10 +143,10 @@ def _expert(project: Project) -> None:
             "wake model",
             project.wake.name,
             lambda old, name: old.replace(wake=WakeModel(name, turbulence=old.wake.turbulence)),
-            options=list(PRESETS),
-            format_func=lambda name: PRESETS[name].title,
+            options=list(_WAKE_TITLES),
+            format_func=_WAKE_TITLES.get,
             help=(
-                "Jensen suits farms on land, and TurbOPark farms at sea. "
+                "The ground on the Site page says which it is. "
                 "Those named after a paper are for reproducing it."
             ),
         )
