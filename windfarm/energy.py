@@ -47,6 +47,8 @@ class Conditions:
         return Variant(turbine, height_m, self.climate.speed_ratio(self.climate.hub_height_m, height_m))
 
     def fleet(self, layout: Layout) -> Fleet:
+        if not layout.types.any() and np.isnan(layout.hub_heights_m).all():
+            return Fleet(layout.x_m, layout.y_m, layout.types, (self.variant(),))
         # One number per variant, since sorting numbers is much quicker than sorting pairs.
         codes = layout.types * 1000 + np.nan_to_num(layout.hub_heights_m)
         _, firsts, variant_of = np.unique(codes, return_index=True, return_inverse=True)

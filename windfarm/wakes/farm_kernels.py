@@ -26,6 +26,7 @@ from windfarm.wakes.deficit_kernels import (
 RADIUS_M, HUB_M, WAKE_START_M, SPEED_FACTOR, CUBIC = range(5)
 # Rows of one step of `Machines.curves`: a straight piece of both curves, valid from LOW_MS up.
 LOW_MS, POWER_0, POWER_SLOPE, CT_0, CT_SLOPE, CURVE_ROWS = range(6)
+_SIGHTED = 64  # turbines whose hits fit in one integer
 
 
 class Machines(NamedTuple):
@@ -98,7 +99,7 @@ def _add_wake(
     aside_m2 = (target.across_m - scratch.across_m[source]) ** 2
     apart_m2 = aside_m2 + (target.height_m - sizes[variant, HUB_M]) ** 2
     radius_m = sizes[variant, RADIUS_M]
-    speed_ratio = sizes[variant, SPEED_FACTOR] / target.speed_factor
+    speed_ratio = sizes[variant, SPEED_FACTOR] * (1 / target.speed_factor)
     row = source * len(wakes)
     if physics.shape == GAUSSIAN:
         for k in range(0, len(wakes), WIDTH):
@@ -117,13 +118,15 @@ def _add_wake(
                     squared += rotor_mean_squared(ct, sigma_m, 2 * radius_m, distance_m2, target.radius_m)
             lanes.store(wakes, k, squared)
     else:
+        level = target.height_m == sizes[variant, HUB_M]
+        apart_m = abs(target.across_m - scratch.across_m[source]) if level else math.sqrt(apart_m2)
         if physics.shape == TOP_HAT:
             start_m = sizes[variant, WAKE_START_M]
-            weight = top_hat_weight(physics, behind_m, math.sqrt(apart_m2), start_m, target.radius_m)
+            weight = top_hat_weight(physics, behind_m, apart_m, start_m, target.radius_m)
             weight *= speed_ratio**2
         else:
             wake_radius_m = radius_m + physics.decay * behind_m
-            share = min(uncovered, covered_share(wake_radius_m, target.radius_m, math.sqrt(apart_m2)))
+            share = min(uncovered, covered_share(wake_radius_m, target.radius_m, apart_m))
             uncovered -= share
             weight = share * (radius_m / (radius_m + physics.decay * math.sqrt(behind_m**2 + aside_m2))) ** 2
         for k in range(0, len(wakes), WIDTH):
@@ -137,15 +140,17 @@ def _sum_wakes(physics: Physics, machines: Machines, scratch: Scratch, upwind: i
     for k in range(0, len(scratch.wakes), WIDTH):
         lanes.store(scratch.wakes, k, 0.0)
     uncovered = 1.0
-    for block in range((upwind - 1) // WIDTH * WIDTH, -1, -WIDTH):
-        behind_m = target.along_m - lanes.load(scratch.along_m, block)
-        aside_m = lanes.absolute(target.across_m - lanes.load(scratch.across_m, block))
-        reach_m = behind_m * machines.reach_slope + machines.reach_m
-        hits = lanes.less_bits(aside_m, lanes.if_less(TIE_M, behind_m, reach_m, 0.0))
+    for first in range((upwind - 1) // _SIGHTED * _SIGHTED, -1, -_SIGHTED):
+        hits = 0  # gathered without a branch, since whether a pair is hit cannot be predicted
+        for block in range(first, min(first + _SIGHTED, upwind), WIDTH):
+            behind_m = target.along_m - lanes.load(scratch.along_m, block)
+            aside_m = lanes.absolute(target.across_m - lanes.load(scratch.across_m, block))
+            reach_m = behind_m * machines.reach_slope + machines.reach_m
+            hits |= lanes.less_bits(aside_m, lanes.if_less(TIE_M, behind_m, reach_m, 0.0)) << (block - first)
         while hits:
-            lane = lanes.highest_bit(hits)
-            hits ^= 1 << lane
-            uncovered = _add_wake(physics, machines, scratch, block + lane, target, uncovered)
+            bit = lanes.highest_bit(hits)
+            hits ^= 1 << bit
+            uncovered = _add_wake(physics, machines, scratch, first + bit, target, uncovered)
 
 
 @inlined
@@ -161,7 +166,10 @@ def _read_curves(machines: Machines, variant: int, k: int, speed_ms: Lanes) -> t
     at = variant * curves.shape[1] * CURVE_ROWS * stride + k
     power = ct = lanes.splat(0.0)
     ceiling_ms = lanes.splat(math.inf)
-    while lanes.less_bits(speed_ms, ceiling_ms):
+    steps = 0
+    # Two steps nearly always do, and taking both is quicker than asking.
+    while steps < 2 or lanes.less_bits(speed_ms, ceiling_ms):
+        steps += 1
         power_here = lanes.load(curves, at + POWER_0 * stride)
         power_here += lanes.load(curves, at + POWER_SLOPE * stride) * speed_ms
         ct_here = (
@@ -202,7 +210,8 @@ def solve_directions(
                 expected_kw += power * lanes.load(probability, direction * speeds + k)
                 strength, width_m = source_terms(physics, ct, share, 2 * radius_m)
                 lanes.store(scratch.strength, rank * speeds + k, strength)
-                lanes.store(scratch.width_m, rank * speeds + k, width_m)
+                if physics.shape != TOP_HAT:
+                    lanes.store(scratch.width_m, rank * speeds + k, width_m)
             power_kw[direction, scratch.order[rank]] = lanes.total(expected_kw)
 
 
