@@ -16,7 +16,7 @@ from windfarm.search.run import Run
 from windfarm.search.tasks import POLISH, Schedule, by_score
 
 # Shares of the budget at which the starts are ready, and at which the polish begins.
-_STARTS_READY, _POLISH_BEGINS = 0.3, 0.88
+_STARTS_READY, _POLISH_BEGINS = 0.3, 0.82
 _ROUNDS = 8
 _LEAST_MOVES_EACH = 60
 _WIDEST_FIELD = 256

@@ -15,6 +15,7 @@ from windfarm.search.run import Leash
 
 FAILED = Candidate(-math.inf, np.empty((0, 2)))
 _STAGES = 16
+_STEP_RANGE = 100
 _PAIRS_PER_CALL = 1e6  # pairs × directions: a few milliseconds between looks at the stop switch
 _QUENCH_MOVES_EACH = 12
 
@@ -30,7 +31,7 @@ class Schedule:
 
 
 QUENCH = Schedule(1e-3, 2e-5)
-POLISH = Schedule(1e-4, 1e-8, longest_step=1.0, jump_share=0.02)
+POLISH = Schedule(3e-4, 2e-8, longest_step=1.0, jump_share=0.02)
 
 
 def _anneal(
@@ -48,14 +49,10 @@ def _anneal(
     )
     while len(slots) and (progress := max(done / max(moves, 1), spent())) < 1:
         temperature = schedule.hottest * (schedule.coldest / schedule.hottest) ** progress
-        # A turbine at rest wanders as the root of the temperature, and shorter steps are wasted.
+        # A turbine at rest wanders as the root of the temperature, so far shorter or longer steps are wasted.
         shortest_m = min(2 * math.sqrt(temperature), schedule.longest_step / 4) * engine.diameter_m
-        heat = Heat(
-            temperature * engine.free_kw,
-            shortest_m,
-            schedule.longest_step * engine.diameter_m,
-            schedule.jump_share,
-        )
+        longest_m = min(schedule.longest_step * engine.diameter_m, _STEP_RANGE * shortest_m)
+        heat = Heat(temperature * engine.free_kw, shortest_m, longest_m, schedule.jump_share)
         move_kernels.anneal(engine.world, work, engine.count, slots, chunk, heat)
         done += chunk
     return Candidate(move_kernels.score_kw(engine.world, work, engine.count), engine.places_m(work))
