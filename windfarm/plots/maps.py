@@ -132,9 +132,18 @@ def _map(traces: list[Trace], bounds: Bounds, height: int, **layout: Any) -> go.
         common | {"range": [west, east]},
         common | {"range": [south, north], "scaleanchor": "x", "scaleratio": 1},
     )
+    margin = {"l": 72 if north < 1e5 else 96, "r": 14, "t": 34, "b": 54, "pad": 4}
     legend = any(trace.get("name") and trace.get("showlegend", True) for trace in traces)
     return style.figure(
-        traces, "East (m)", "North (m)", height, xaxis=x_axis, yaxis=y_axis, showlegend=legend, **layout
+        traces,
+        "East (m)",
+        "North (m)",
+        height,
+        xaxis=x_axis,
+        yaxis=y_axis,
+        showlegend=legend,
+        margin=margin,
+        **layout,
     )
 
 

@@ -39,25 +39,30 @@ def figure(
     traces: list[dict[str, Any]], x_title: str = "", y_title: str = "", height: int = 340, **layout: Any
 ) -> go.Figure:
     """Traces are plain dicts, and go unchecked: checking them would take longer than the wakes."""
+    # Fitting the margins makes plotly draw everything again, so only axes of names have that done.
+    worded = {"xaxis": "ticktext" in layout.get("xaxis", {}), "yaxis": not y_title}
+    if any(trace.get("orientation") == "h" for trace in traces):
+        layout["yaxis"] = {"showgrid": False}
+    legend = layout.get(
+        "showlegend", sum(bool(t.get("name")) and t.get("showlegend", True) for t in traces) > 1
+    )
     base: dict[str, Any] = {
         "template": {"layout": {}},
         "height": height,
-        "margin": {"l": 10, "r": 10, "t": 16, "b": 10},
+        "margin": {"l": 76, "r": 14, "t": 40 if legend else 12, "b": 54, "pad": 4},
         "paper_bgcolor": "rgba(0,0,0,0)",
         "plot_bgcolor": "rgba(0,0,0,0)",
         "colorway": list(SERIES),
-        "showlegend": sum(bool(trace.get("name")) and trace.get("showlegend", True) for trace in traces) > 1,
+        "showlegend": legend,
         "legend": {"orientation": "h", "x": 0, "y": 1.0, "yanchor": "bottom"},
         "hovermode": "closest",
     }
-    if any(trace.get("orientation") == "h" for trace in traces):
-        layout["yaxis"] = {"showgrid": False}
     for name, title in (("xaxis", x_title), ("yaxis", y_title)):
         axis = {
-            "title": {"text": title, "standoff": 14},
+            "title": {"text": title, "standoff": 10},
             "gridcolor": GRID,
             "zeroline": False,
-            "automargin": True,
+            "automargin": worded[name],
             "separatethousands": True,
             "exponentformat": "none",
         }
