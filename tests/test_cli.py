@@ -150,6 +150,11 @@ def test_a_new_wind_inherits_neither_height_shear_nor_density(cli, tmp_path):
     assert any("taken at hub height" in warning for warning in found["warnings"])
 
 
+def test_flags_that_do_less_than_they_seem_to_say_so(cli):
+    assert "no effect" in " ".join(cli.json("evaluate", "--wake", "jensen", "--turbulence", 0.1)["warnings"])
+    assert "power curve stays" in " ".join(cli.json("evaluate", "--diameter", 120)["warnings"])
+
+
 def test_an_undefined_irr_is_null(cli):
     assert cli.json("evaluate", "--set", "price_per_mwh=0")["irr"] is None
     assert "undefined" in cli.run("evaluate", "--set", "price_per_mwh=0").stdout

@@ -24,7 +24,7 @@ def examples(page):
     return found
 
 
-@pytest.mark.parametrize("page", filter(examples, PAGES), ids=lambda page: page.name)
+@pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=lambda page: page.name)
 def test_the_examples_run(page, cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "mast.csv").write_bytes(gzip.decompress((DATA / "demo-mast.csv.gz").read_bytes()))

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -48,9 +48,34 @@ def open_all(sources: Path | File | Sequence[Path | File]) -> list[File]:
     return [_open(source) for source in listed]
 
 
-def read_wind(paths: Path | File | Sequence[Path | File], **corrections: Any) -> Wind:
-    """A rose, or a time series from one or more files. `docs/api.md` lists the corrections."""
-    return parse_wind(open_all(paths), WindOptions(**corrections))
+def read_wind(
+    paths: Path | File | Sequence[Path | File],
+    *,
+    speed_column: str | None = None,
+    direction_column: str | None = None,
+    time_column: str | None = None,
+    speed_unit: str | None = None,
+    direction_unit: str | None = None,
+    towards: bool = False,
+    date_order: str | None = None,
+    height_m: float | None = None,
+    roughness_m: float | None = None,
+    exact_bins: bool = False,
+) -> Wind:
+    """A rose, or a time series from one or more files. The keywords correct the reader's guesses."""
+    options = WindOptions(
+        speed_column,
+        direction_column,
+        time_column,
+        speed_unit,
+        direction_unit,
+        towards,
+        date_order,
+        height_m,
+        roughness_m,
+        exact_bins,
+    )
+    return parse_wind(open_all(paths), options)
 
 
 def read_turbine(
@@ -92,6 +117,7 @@ def with_survey(project: Project, survey: Survey) -> Project:
         dwellings=found.dwellings,
         crs=found.crs,
         substation_m=None,
+        cell_m=None,
     )
     goal = project.goal.replace(counts=None)
     return project.replace(
@@ -149,7 +175,12 @@ def import_layout(project: Project, path: Path | File, *, crs: str | None = None
         )
     project, layout = _typed(project, positions, 0, notes)
     site = site.replace(substation_m=positions.substation_m) if positions.substation_m else site
-    return Imported(project.replace(site=site, layout=layout, goal=project.goal.replace(counts=None)), notes)
+    project = project.replace(site=site, layout=layout, goal=project.goal.replace(counts=None))
+    if not layout.types.any() and (layout.hub_heights_m == layout.hub_heights_m[0]).all():
+        # One tower for all is the turbine's own, so that turbines added later get it too.
+        project = project.with_turbine(project.turbine.replace(hub_height_m=float(layout.hub_heights_m[0])))
+        notes.append(f"The hub height is now {project.turbine.hub_height_m:g} m, as in the layout file.")
+    return Imported(project, notes)
 
 
 def import_neighbours(

@@ -96,12 +96,13 @@ def build_project(flags: Flags) -> tuple[Project, list[str]]:
     wake = project.wake
     if flags["wake"] not in (None, wake.name):
         wake = WakeModel(flags["wake"], turbulence=wake.turbulence)
-    return _placed(
-        project.replace(
-            wake=wake.replace(**given_fields(flags, decay="wake_decay", turbulence="turbulence"))
-        ),
-        flags,
-    )
+    wake = wake.replace(**given_fields(flags, decay="wake_decay", turbulence="turbulence"))
+    project, notes = _placed(project.replace(wake=wake), flags)
+    if flags["turbulence"] is not None and wake.name != "turbopark":
+        notes.append(f"--turbulence has no effect on the {wake.name} model; only turbopark uses it.")
+    if "diameter_m" in sizes and not os.path.exists(flags["turbine"] or ""):
+        notes.append("--diameter changes wakes and spacing only: the power curve stays as it is.")
+    return project, notes
 
 
 def _turbine(name: str, power_unit: str | None = None, **sizes: float) -> Turbine:
@@ -139,6 +140,8 @@ def _placed(project: Project, flags: Flags) -> tuple[Project, list[str]]:
     if flags["layout"]:
         project = take(inputs.import_layout(project, flags["layout"], crs=crs))
         if flags["hub_height"] is not None:
+            notes[:] = [note for note in notes if not note.startswith("The hub height is now")]
+            project = project.with_turbine(project.turbine.replace(hub_height_m=flags["hub_height"]))
             layout = project.layout
             project = project.replace(
                 layout=layout.replace(hub_heights_m=np.where(layout.types, layout.hub_heights_m, np.nan))

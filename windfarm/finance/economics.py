@@ -98,6 +98,8 @@ class Economics(Value):
     def __post_init__(self) -> None:
         for field in fields(self):
             value = getattr(self, field.name)
+            if value is None:
+                raise InputError(f"The {field.name.replace('_', ' ')} needs a value.")
             if field.name in _RATES:
                 label, low, high = _RATES[field.name]
                 check_rate(label, value, low, high)

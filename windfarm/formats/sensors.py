@@ -40,6 +40,7 @@ _MISSING_CODES = (
 )
 _IMPLAUSIBLE_MEAN_MS = 22.0
 _UNUSUAL_MEAN_MS = 11.5
+_LEAST_CLIMATE_SPREAD = 0.25
 _MOST_RIVALS = 30
 _DEGREES = re.compile(r"(?:\bdeg(?:rees?)?|\bgrad|°)\W*$")
 _ENOUGH_TO_TELL = 200
@@ -259,7 +260,9 @@ class SensorReader:
         if not ((values > 90) & (values < 110) & ~nines).any():
             values[nines] = np.nan
         usual = values[(values >= 0) & (values < 900)]
-        if not unit and usual.size and np.median(usual) > _IMPLAUSIBLE_MEAN_MS and len(usual) > 20:
+        # A storm is strong throughout; a climate in another unit also has its calms.
+        varied = len(usual) > 20 and usual.std() > _LEAST_CLIMATE_SPREAD * usual.mean()
+        if not unit and len(usual) > 20 and np.median(usual) > (1 if varied else 2) * _IMPLAUSIBLE_MEAN_MS:
             if len(self._means(SPEED)) == 1 or self.chosen.get(SPEED) == name:
                 raise InputError(
                     f"'{name}' gives no unit, and its usual value of {np.median(usual):g} "

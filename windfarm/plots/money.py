@@ -152,7 +152,7 @@ def frontier(
         }
     }
     shapes = [
-        rule(axis, 100 * economics.hurdle_rate, RED) | hurdle
+        rule(axis, 100 * economics.hurdle_rate, RED) | (hurdle if axis == "y" else {})
         for axis, name in (("x", x), ("y", y))
         if name == "irr"
     ]

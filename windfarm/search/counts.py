@@ -16,7 +16,6 @@ from windfarm.search.problem import Problem
 from windfarm.search.run import Leash
 
 FRONTIER_POINTS = 60
-_MOST_FREE_COUNT = 300
 _HUSHING = tasks.Schedule(0.05, 1e-4, jump_share=0.3)
 
 
@@ -27,8 +26,8 @@ def requested_counts(problem: Problem) -> tuple[int, int] | None:
         return goal.counts
     if goal.method == "sweep" or goal.objective == "cost-per-power":
         return None
-    if len(project.layout):
-        return len(project.layout), len(project.layout)
+    if count := len(project.layout):
+        return (count, count) if _most_within_caps(problem, count)[0] == count else None
     if goal.objective == "energy" and not (goal.max_capacity_mw or goal.max_capital):
         raise InputError("The project has no layout, so say how many turbines to place (--count).")
     return None
@@ -51,21 +50,20 @@ def feasible_counts(
     """The counts to try, and legal places for the largest. With `quiet`, noise limits bind too."""
     locked = len(problem.locked)
     room = limits.TURBINES - len(problem.project.neighbours)
-    lowest, highest = (
-        (wanted[0], wanted[-1]) if wanted else (1, max(min(roomy_count(problem), _MOST_FREE_COUNT), locked))
-    )
+    lowest, highest = (wanted[0], wanted[-1]) if wanted else (1, max(min(roomy_count(problem), room), locked))
     if highest < locked:
         raise InputError(
             f"{counted(locked, 'turbine')} are locked, which is more than the {highest} asked for."
         )
     lowest = max(lowest, locked)
     limits.check_limit("turbines", lowest + len(problem.project.neighbours), limits.TURBINES)
-    most, reason = _most_within_caps(problem, lowest, min(highest, room))
+    most, reason = _most_within_caps(problem, min(highest, room))
     packed_m = densest(problem, most) if most > locked else np.empty((0, 2))
     if locked + len(packed_m) < most:
         site = problem.project.site
         most = locked + len(packed_m)
         reason = f"About {most} fit on this site at a spacing of {site.spacing_diameters:g} rotor diameters"
+        reason += f", in cells of {site.cell_m:g} m" if site.cell_m else ""
     if quiet and problem.project.site.dwellings and most >= lowest:
         packed_m = _quietest(problem, most, packed_m)
         if locked + len(packed_m) < most:
@@ -76,12 +74,22 @@ def feasible_counts(
     if wanted and most < highest:
         notes.append(f"{reason}, so larger counts were left out.")
     if not wanted:
-        return spread(lowest, most, 100), packed_m
+        counts = (
+            spread(lowest, most, 100)
+            if most <= 100
+            else sorted(set(np.geomspace(lowest, most, 40).round().astype(int).tolist()))
+        )
+        if len(counts) <= most - lowest:
+            notes.append(
+                f"{len(counts)} counts from {lowest} to {most} were tried. "
+                "Give a range to try each count in it."
+            )
+        return counts, packed_m
     counts = [count for count in wanted if lowest <= count <= most]
     return counts or [most], packed_m
 
 
-def _most_within_caps(problem: Problem, lowest: int, highest: int) -> tuple[int, str]:
+def _most_within_caps(problem: Problem, highest: int) -> tuple[int, str]:
     goal = problem.project.goal
 
     def over_capacity(count: int) -> bool:

@@ -47,6 +47,11 @@ def exact(run: Run, counts: list[int], packed_m: Floats) -> None:
     for count in set(counts) & best.keys():
         run.offer(cells_m[np.sort(best[count][1])])
     run.details["groups"] = len(groups)
+    if not problem.project.site.cell_m:
+        run.notes.append(
+            f"The site has no cells, so the layout is only the best among {len(cells_m)} places on a grid. "
+            "The default method may beat it."
+        )
     if any(problem.exchange_rates(problem.typical_assets(counts[-1]))):
         run.notes.append(
             "Each count's layout is proven to have the most energy; cables and land were not weighed."

@@ -17,6 +17,7 @@ _FIRST_PASS_SHARE = 0.3
 _WARM = Schedule(4e-3, 2e-5)
 _HOT = Schedule(1.5e-2, 5e-5)
 _CONTENDERS = 4
+_SHOWN_TURBINES = 1000
 
 
 def sweep(run: Run, counts: list[int], packed_m: Floats, until: float = 1.0) -> None:
@@ -43,10 +44,12 @@ def sweep(run: Run, counts: list[int], packed_m: Floats, until: float = 1.0) -> 
         # The largest go first, so that no worker is left with a long job at the end.
         found = pace.share_out(began + 0.95 * share * (until - began), jobs[::-1], counts[::-1])[::-1]
         best = [max(old, new, key=by_score) for old, new in zip(best, found, strict=True)]
-        if number in (0, _PASSES // 2, _PASSES) or run.stop.is_set():
-            for candidate in best:
+        last = number == _PASSES or run.fraction >= until
+        if last or number in (0, _PASSES // 2):
+            # Exact scores are dear, so until the end only a few counts are put on show.
+            for candidate in best if last else best[:: -max(1, sum(counts) // _SHOWN_TURBINES)]:
                 run.offer(candidate.places_m)
-        if run.stop.is_set():
+        if last:
             break
 
 

@@ -23,7 +23,7 @@ def genetic(run: Run, counts: list[int], packed_m: Floats) -> None:
     judge, random = Judge(run, counts, packed_m), run.random
     islands = max(2, min(SUBPOPULATIONS, 100_000 // counts[len(counts) // 2] ** 2))
     shape = (islands, MEMBERS, len(judge.cells_m))
-    wanted = random.choice(judge.movable, shape[:2])
+    wanted = np.resize(random.permutation(judge.movable), shape[:2])
     genes, fitness = _express(judge, np.zeros(shape, bool), wanted, random)
     generation = 0
     while run.fraction < 1:

@@ -109,7 +109,9 @@ def _among_cells(
 def _random_lattices(engine: Engine, count: int, regular: bool, random: np.random.Generator) -> Floats:
     """Any rotation, aspect and skew. Some are blocks of so many rows and columns, which may be compact."""
     lattices, costs = np.zeros((count, LATTICE_COLUMNS)), engine.world.costs
-    cell_m = math.sqrt(engine.area_m2 / engine.movable) * random.uniform(1.0, 1.25, count)
+    cell_m = max(math.sqrt(engine.area_m2 / engine.movable), 0.8 * engine.room_m[-1]) * random.uniform(
+        1.0, 1.25, count
+    )
     aspect, skew = np.exp(random.uniform(0, 0.75, count)), random.uniform(-0.5, 0.5, count)
     angle = random.uniform(0, math.pi, count)
     lattices[:, ORIGIN_X : ORIGIN_Y + 1] = random.choice(engine.world.region.spots, count) + cell_m[
@@ -129,7 +131,11 @@ def _random_lattices(engine: Engine, count: int, regular: bool, random: np.rando
         )
         lattices[:, ROWS], lattices[:, COLUMNS] = rows * block, np.ceil(engine.movable / rows) * block
         least_m = engine.room_m[-1] * aspect
-        cell_m = np.where(block, least_m * np.maximum(cell_m / least_m, 1.0) ** random.random(count), cell_m)
+        span_m = engine.world.region.tiles * engine.world.region.tile_m
+        widest_m = np.maximum(cell_m, span_m / np.maximum(rows, np.ceil(engine.movable / rows)))
+        cell_m = np.where(
+            block, least_m * np.maximum(widest_m / least_m, 1.0) ** random.random(count), cell_m
+        )
         lattices[block, ORIGIN_X : ORIGIN_Y + 1] *= 0.7 * random.random((block.sum(), 1)) ** 2
     along, across = (
         np.column_stack([np.cos(angle), np.sin(angle)]),

@@ -16,7 +16,7 @@ TRIALS_PER_MOVE = 8
 # Columns of a lattice: its two steps, a point of it, how far outside the area a point may be pulled
 # in from (as a share of a step), and its rows and columns (0 for as many as the area holds).
 A_X, A_Y, B_X, B_Y, ORIGIN_X, ORIGIN_Y, PULL, ROWS, COLUMNS, LATTICE_COLUMNS = range(10)
-_WIDEST_LATTICE = 400
+_MOST_POINTS_PER_TURBINE = 200
 
 
 class World(NamedTuple):
@@ -175,8 +175,10 @@ def _lay(world: World, work: Work, lattice: Floats, room_m: float, most: int) ->
     cell_m2, half_m = ax * by - ay * bx, region.tiles * region.tile_m / 2
     to_x, to_y = region.west_m + half_m - lattice[ORIGIN_X], region.south_m + half_m - lattice[ORIGIN_Y]
     middle_a, middle_b = (to_x * by - to_y * bx) / cell_m2, (ax * to_y - ay * to_x) / cell_m2
-    span_a = min(half_m * (abs(bx) + abs(by)) / abs(cell_m2) + 1, _WIDEST_LATTICE)
-    span_b = min(half_m * (abs(ax) + abs(ay)) / abs(cell_m2) + 1, _WIDEST_LATTICE)
+    span_a = half_m * (abs(bx) + abs(by)) / abs(cell_m2) + 1
+    span_b = half_m * (abs(ax) + abs(ay)) / abs(cell_m2) + 1
+    if not lattice[ROWS] and span_a * span_b * 4 > _MOST_POINTS_PER_TURBINE * (most + 10):
+        return count  # a strip or scattered plots: nearly every point would miss, at great cost
     first_a, steps_a = float(math.floor(middle_a - span_a)), int(2 * span_a) + 2
     first_b, steps_b = float(math.floor(middle_b - span_b)), int(2 * span_b) + 2
     if lattice[ROWS]:

@@ -1,7 +1,7 @@
 """`optimize`: from a project and a request to the best layout, by any method."""
 
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import nullcontext
 from functools import cache, cached_property
@@ -105,10 +105,7 @@ def optimize(
         run = Run(problem, goal.seconds - _grid_seconds(goal), iterations, pool, workers, stop, on_progress)
         try:
             results = _search(run, wanted)
-            best = max(
-                results,
-                key=lambda result: (problem.score(result.layout, conditions_of(project)), -result.count),
-            )
+            best = max(results, key=lambda each: (problem.score_of(each.layout, each.waked_mwh), -each.count))
             grid = best.layout if goal.method == "grid" else _best_grid(run, best.count, pool)
         except BaseException:
             run.stop.set()  # or an interrupt would wait for the running tasks
@@ -121,11 +118,11 @@ def optimize(
         best = recall(best.project.replace(layout=grid))
         results = [best if result.count == best.count else result for result in results]
     # What was asked in this call does not become the project's goal.
-    results = [recall(project.replace(layout=result.layout)) for result in results]
+    results = [Evaluation(project.replace(layout=result.layout), energy_of(result)) for result in results]
     best = next(result for result in results if result.count == best.count)
     if len(results) > 1:
         frontier = Frontier(tuple(result.layout for result in results), layout_basis(project))
-        best = recall(best.project.replace(frontier=frontier))
+        best = Evaluation(best.project.replace(frontier=frontier), energy_of(best))
     return Optimization(
         best,
         run,
@@ -137,18 +134,20 @@ def optimize(
 
 def _goal(
     goal: Goal,
-    count: int | Sequence[int] | None,
+    count: int | tuple[int, int] | range | None,
     objective: str | None,
     method: str | None,
     seconds: float | None,
     seed: int | None,
 ) -> Goal:
+    if isinstance(count, list):
+        raise InputError("The count must be a number, a pair such as (10, 30), or a range; not a list.")
     if isinstance(count, range):
         count = (min(count[0], count[-1]), max(count[0], count[-1])) if count else (2, 1)
-    counts = None if count is None else tuple(count) if isinstance(count, tuple | list) else (count, count)
+    counts = None if count is None else count if isinstance(count, tuple) else (count, count)
     changes = {"counts": counts, "objective": objective, "method": method, "seconds": seconds, "seed": seed}
     goal = goal.replace(**{name: value for name, value in changes.items() if value is not None})
-    if objective is None and goal.objective == "energy" and not (goal.max_capacity_mw or goal.max_capital):
+    if objective is None and goal.objective == "energy":
         # More turbines always give more energy, so a choice of count needs a price on them.
         if method == "sweep":
             return goal.replace(objective="cost-per-power")
@@ -173,9 +172,7 @@ def _search(run: Run, wanted: list[int] | None) -> list[Evaluation]:
         layouts[len(start)] = start
         if len(counts) == 1:
             run.notes.append("The search found nothing better than the layout that it started from.")
-    layouts |= _fallbacks(
-        run, [count for count in counts if count not in layouts], packed_m, needed=improving or not layouts
-    )
+    layouts |= _fallbacks(run, [count for count in counts if count not in layouts], packed_m)
     results = [recall(project.replace(layout=layouts[count])) for count in sorted(layouts)]
     allowed = [
         result
@@ -209,15 +206,17 @@ def _may_keep(problem: Problem) -> bool:
     return problem.is_placed_legally(layout)
 
 
-def _fallbacks(run: Run, counts: list[int], packed_m: Floats, needed: bool) -> dict[int, Layout]:
-    """Where a method was stopped early or the site is nearly full, the packing that proved the count
-    possible.
-    """
-    if not needed or not counts:
-        return {}
-    if counts[-1] > len(run.problem.locked):
+def _fallbacks(run: Run, counts: list[int], packed_m: Floats) -> dict[int, Layout]:
+    """For counts that the method did not reach, the packing that proved them possible."""
+    if placed := [str(count) for count in counts if count > len(run.problem.locked)]:
+        named = (
+            ", ".join(placed)
+            if len(placed) <= 8
+            else f"{len(placed)} counts from {placed[0]} to {placed[-1]}"
+        )
         run.notes.append(
-            "The method found no layout in its time, so the turbines are only packed to fit, not optimised."
+            f"The method found no layout in its time for {named} turbines. "
+            "They are only packed to fit, not optimised."
         )
     return {count: run.problem.layout_at(packed_m[: count - len(run.problem.locked)]) for count in counts}
 

@@ -1,6 +1,7 @@
 """How many turbines fit, with a legal layout as the proof."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 import shapely
@@ -13,7 +14,7 @@ from windfarm.search.region import inner_area
 
 _ATTEMPTS = 40
 _JOSTLE_EFFORT = 1.5e8  # pair checks: a second or so
-_MOST_LATTICE_POINTS = 60_000
+_MOST_LATTICE_POINTS = 120_000
 
 
 def pack(engine: Engine, places_m: Floats, order: np.ndarray | None = None) -> Floats:
@@ -35,37 +36,54 @@ def densest(problem: Problem, count: int) -> Floats:
     """Legal places for the movable turbines of a farm of `count`, or for as many as were found to fit."""
     engine, random = build_engine(problem, count), np.random.default_rng(0)
     spots_m, best_m = engine.world.region.spots, np.empty((0, 2))
+    span_m = engine.world.region.tiles * engine.world.region.tile_m
     for attempt in range(_ATTEMPTS):
         angle = random.uniform(0, 2 * math.pi) if attempt > 4 else (attempt + 0.001) * math.pi / 2
         swept_m = spots_m[np.argsort(spots_m @ [math.cos(angle), math.sin(angle)], kind="stable")]
         if not attempt:
             swept_m = random.permutation(spots_m)  # spread out, where there is room to spare
         elif attempt % 2 and not engine.world.region.on_grid:
-            swept_m = np.concatenate([_honeycomb(problem, engine, angle, random), swept_m])
+            swept_m = np.concatenate(
+                [_honeycomb(problem, engine, angle, random.random(2) * span_m / 10), swept_m]
+            )
         best_m = max(best_m, pack(engine, swept_m), key=len)
         if len(best_m) == engine.movable:
             return best_m
     if engine.world.region.on_grid:
         return best_m
     best_m = _squeeze_in_more(engine, best_m, random)
-    for exact_m in (_exact_grid(problem, engine), problem.places_of(problem.project.layout)):
+    for exact_m in (
+        *_edge_honeycombs(problem, engine),
+        _exact_grid(problem, engine),
+        problem.places_of(problem.project.layout),
+    ):
         exact_m = exact_m[: engine.movable]
         if len(exact_m) > len(best_m) and problem.is_placed_legally(problem.layout_at(exact_m)):
             best_m = exact_m
     return best_m
 
 
-def _honeycomb(problem: Problem, engine: Engine, angle: float, random: np.random.Generator) -> Floats:
+def _honeycomb(problem: Problem, engine: Engine, angle: float, origin_m: Floats) -> Floats:
     site, unsqueeze = problem.project.site, np.linalg.inv(problem.rules.squeeze)
     span_m = engine.world.region.tiles * engine.world.region.tile_m
     step_m = max(
         float(engine.room_m[engine.world.fixed :].max()) + 1e-4,
-        2.5 * span_m / math.sqrt(_MOST_LATTICE_POINTS),
+        3.5 * span_m / math.sqrt(_MOST_LATTICE_POINTS),
     )
-    steps = np.arange(-int(1.2 * span_m / step_m) - 1, int(1.2 * span_m / step_m) + 2)
+    steps = np.arange(-int(1.7 * span_m / step_m) - 1, int(1.7 * span_m / step_m) + 2)
     basis = step_m * np.array([(math.cos(a), math.sin(a)) for a in (angle, angle + math.pi / 3)]) @ unsqueeze
-    points_m = (np.stack(np.meshgrid(steps, steps), axis=-1).reshape(-1, 2) + random.random(2)) @ basis
+    points_m = np.stack(np.meshgrid(steps, steps), axis=-1).reshape(-1, 2) @ basis + origin_m
     return points_m[shapely.contains_xy(inner_area(site), *(points_m + site.centre_m).T)]
+
+
+def _edge_honeycombs(problem: Problem, engine: Engine) -> Iterator[Floats]:
+    """Rows along each of the longest sides, from its corners: the best packing of many simple shapes."""
+    edges_m = engine.world.region.edges.reshape(-1, 2, 2)
+    for ends_m in edges_m[np.argsort(-np.hypot(*(edges_m[:, 1] - edges_m[:, 0]).T))[:4]]:
+        for start_m, end_m in (ends_m, ends_m[::-1]):
+            east, north = (end_m - start_m) @ problem.rules.squeeze
+            origin_m = start_m * (1 - 1e-5)  # just inside, where the area is convex
+            yield pack(engine, _honeycomb(problem, engine, math.atan2(north, east), origin_m))
 
 
 def _exact_grid(problem: Problem, engine: Engine) -> Floats:

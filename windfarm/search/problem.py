@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from windfarm.constraints import Rules
+from windfarm.constraints import SURVEY_TOLERANCE_M, Rules
 from windfarm.core.errors import InputError
 from windfarm.core.values import Floats
 from windfarm.energy import MWH_PER_KW, Conditions, farm_energy
@@ -94,9 +94,10 @@ class Problem:
         )
 
     def score(self, layout: Layout, conditions: Conditions | None = None) -> Score:
-        assets = assets_of(
-            layout, self.project.turbines, self.substation_m, self.waked_mwh(layout, conditions)
-        )
+        return self.score_of(layout, self.waked_mwh(layout, conditions))
+
+    def score_of(self, layout: Layout, waked_mwh: float) -> Score:
+        assets = assets_of(layout, self.project.turbines, self.substation_m, waked_mwh)
         return Score(self.is_affordable(assets) and not self.rules.noisy(layout), self.value(assets))
 
     def is_affordable(self, assets: Assets) -> bool:
@@ -158,5 +159,15 @@ class Problem:
         return max(cable / 10 / per_kw, 0.0), max(land / 1000 / per_kw, 0.0)
 
     def check(self) -> None:
+        rules, locked = self.rules, self.locked
+        if len(locked) and (
+            breaches := rules.misplaced(locked, SURVEY_TOLERANCE_M)
+            + rules.crowded(locked, SURVEY_TOLERANCE_M)
+        ):
+            numbers = np.flatnonzero(self.project.layout.locked)[list(breaches[0].turbines)] + 1
+            raise InputError(
+                f"No layout can be legal, because locked turbines break the site's {breaches[0].rule} rule: "
+                f"{', '.join(map(str, numbers[:8]))}. Unlock or move them, or ease the rule."
+            )
         if not self.bare_assets(max(1, len(self.locked))).waked_mwh:
             raise InputError("The turbine never runs in this wind, so no layout is better than another.")

@@ -15,6 +15,7 @@ _WORKING_VANE_SHARE = 0.5
 _LEAST_KEPT_SHARE = 0.1
 _LEAST_OVERLAP = 30
 _SERIOUS_SHARE = 0.1
+_LONGEST_STEP_MINUTES = 360
 
 
 @dataclass(frozen=True)
@@ -72,6 +73,14 @@ def select_records(series: WindSeries, cup: Channel, screening: bool) -> Records
             f"'{vane.name}' ({reasons})."
         )
     warnings += cup_warnings + vane_warnings
+    if series.step_minutes and series.step_minutes > _LONGEST_STEP_MINUTES:
+        warnings.append(
+            Serious(
+                f"The records are {series.step_minutes / 60:,.0f} hours apart. "
+                "If they are means over that time, "
+                "they hide the strong winds and the energy is wrong. Use 10-minute or hourly data."
+            )
+        )
     if dropped:
         rows = int(used.sum()) + sum(dropped.values())
         seriousness = Serious if used.sum() < (1 - _SERIOUS_SHARE) * rows else str

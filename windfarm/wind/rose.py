@@ -79,6 +79,8 @@ class FrequencyRose(_Rose):
                 if gaps_ms.size
                 else gaps_ms.sum()
             )
+            if len(self.speeds_ms) < 4:  # a few chosen speeds, not a histogram
+                widths_ms = np.minimum(widths_ms, 1.0)
         widths_ms = np.maximum(np.minimum(widths_ms, 2 * self.speeds_ms), 1e-10)[:, None]
         lows_ms = self.speeds_ms[:, None] - widths_ms / 2
         share = np.clip((edges_ms - lows_ms) / widths_ms, 0, 1)
