@@ -137,6 +137,7 @@ def test_the_hurdle_rate_a_frontier_point_and_the_report(user, tmp_path):
     )
     user.page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, steps=3)
     expect(user.page.locator(".hovertext")).to_contain_text("28 turbines")
+    user.page.wait_for_timeout(300)  # plotly drops a click that comes within 50 ms of its last hover
     user.changes(
         "Turbines",
         lambda: user.page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, delay=50),
