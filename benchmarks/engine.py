@@ -1,7 +1,6 @@
-"""Horns Rev, 80 turbines, 360 × 23: `windfarm.evaluate` with its NPV and IRR, against the peers' energy
-alone.
-"""
+"""Horns Rev, 80 turbines, 360 × 23: `windfarm.evaluate` against the peers, energy for energy."""
 
+import time
 from collections.abc import Callable
 from functools import partial
 
@@ -11,7 +10,7 @@ import windfarm
 from benchmarks.common import header, pywake_mwh, row, seconds, threads
 
 
-def ours(project: windfarm.Project) -> object:
+def with_money(project: windfarm.Project) -> object:
     result = windfarm.evaluate(project)
     return result.waked_mwh, result.npv, result.irr
 
@@ -34,17 +33,35 @@ def floris(project: windfarm.Project) -> Callable[[], object]:
     return lambda: (model.run(), model.get_farm_AEP())
 
 
+def _round_s(project: windfarm.Project, peer: Callable[[], object]) -> list[float]:
+    """Each takes its turn, so that a slow spell of the machine falls on all alike."""
+    times_s = []
+    for count in (2, 1):
+        with threads(count):
+            times_s.append(seconds(partial(windfarm.evaluate, project), 60))
+    with threads(2):
+        times_s.append(seconds(partial(with_money, project), 60))
+    began = time.perf_counter()
+    peer()
+    return [*times_s, time.perf_counter() - began]
+
+
 def run() -> None:
-    header("Model", "windfarm, 2 threads", "1 thread", "Peer", "Times faster", "Energy against the peer's")
+    header(
+        "Model",
+        "windfarm, 2 threads",
+        "1 thread",
+        "2 threads, with NPV and IRR",
+        "Peer",
+        "Times faster",
+        "Energy against the peer's",
+    )
     farm = windfarm.load_project("horns-rev")
     for name in ("jensen", "gaussian", "turbopark"):
         project = farm if name == "jensen" else farm.replace(wake=windfarm.WakeModel(name, turbulence=0.06))
-        times_s = []
-        for count in (2, 1):
-            with threads(count):
-                times_s.append(seconds(partial(ours, project), 100))
         peer = pywake_mwh(project)
-        peer_s, error = seconds(peer), windfarm.evaluate(project).waked_mwh / peer().sum() - 1
+        error = windfarm.evaluate(project).waked_mwh / peer().sum() - 1
+        *times_s, peer_s = np.median([_round_s(project, peer) for _ in range(5)], axis=0)
         row(
             name,
             *(f"{1000 * each:.1f} ms" for each in times_s),
@@ -54,4 +71,4 @@ def run() -> None:
         )
         if name == "jensen":
             peer_s = seconds(floris(project), 3)
-            row(name, "", "", f"FLORIS {1000 * peer_s:,.0f} ms", f"{peer_s / times_s[0]:,.0f}", "")
+            row(name, "", "", "", f"FLORIS {1000 * peer_s:,.0f} ms", f"{peer_s / times_s[0]:,.0f}", "")

@@ -150,6 +150,15 @@ def test_the_hurdle_rate_a_frontier_point_and_the_report(user, tmp_path):
     expect(user.page.locator("figure:has(.main-svg)")).to_have_count(user.page.locator("figure").count())
 
 
+def test_a_frontier_that_is_ready_at_once_is_shown(user):
+    """Every visitor after the first gets the demo's frontier from memory."""
+    address = user.page.url.split("?")[0]
+    for _ in range(2):
+        user.open(address)
+        user.go("Economics")
+        expect(user.page.get_by_text("NPV by number of turbines")).to_be_visible()
+
+
 def test_draw_an_exclusion_drag_a_turbine_and_undo(user, tmp_path):
     energy, (x, y) = user.metric("Net energy").inner_text(), user.turbine_spot(6)
     user.button("Draw exclusion").click()

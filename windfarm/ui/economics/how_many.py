@@ -85,8 +85,8 @@ def _find_by_itself() -> None:
         return
     if not job or job.done or progress.is_stale(FRONTIER, money_matters=False):
         _start_quick()
-        if progress.is_busy(FRONTIER):
-            st.rerun()  # so that the frame begins to watch it
+        if (job := progress.job(FRONTIER)) and not job.collected:
+            st.rerun()  # so that the frame watches it, or takes it up if it is done already
     widgets.messages(FRONTIER)
     first_time = (
         " The first time, the search compiles for up to a minute." if job and job.state == "preparing" else ""
