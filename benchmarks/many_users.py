@@ -6,13 +6,15 @@ import time
 
 import numpy as np
 import psutil
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import Page, sync_playwright
+from playwright.sync_api import TimeoutError as PlaywrightTimeout
 
 from benchmarks.common import header, row
 from benchmarks.dashboard import STOPWATCH
 from tests.browser.driving import Server, Visitor, launch
 
 _SECONDS = 180
+_LOST_S = 20.0
 _THINKING_S = (3.0, 9.0)
 
 
@@ -29,6 +31,14 @@ def _slider(user: Visitor) -> Visitor:
     return user
 
 
+def _last_redraw_s(page: Page) -> float:
+    """A click that brings no redraw counts as the slowest of all."""
+    try:
+        return float(page.wait_for_function("window.redrawSeconds", timeout=1000 * _LOST_S).json_value())
+    except PlaywrightTimeout:
+        return _LOST_S
+
+
 def run() -> None:
     chance, times_s, memory_mb = random.Random(1), [], []
     with tempfile.TemporaryDirectory() as folder, Server(folder) as server, sync_playwright() as playwright:
@@ -36,7 +46,7 @@ def run() -> None:
         sliders = [_slider(Visitor(browser, server.url, (1440, 900))) for _ in range(8)]
         optimisers = [_optimiser(Visitor(browser, server.url, (1440, 900))) for _ in range(2)]
         spots = [
-            [user.slider_spot("Price of electricity", share) for share in (0.3, 0.4, 0.5, 0.6)]
+            [user.slider_spot("Price of electricity", share) for share in (0.2, 0.45, 0.6, 0.75)]
             for user in sliders
         ]
         for user in optimisers:
@@ -49,9 +59,9 @@ def run() -> None:
             page = sliders[index].page
             page.wait_for_timeout(1000 * max(now - time.monotonic(), 0))
             if moves[index]:
-                times_s.append(page.wait_for_function("window.redrawSeconds").json_value())
+                times_s.append(_last_redraw_s(page))
             page.evaluate(STOPWATCH)
-            page.mouse.click(*spots[index][moves[index] % 4])
+            page.mouse.click(*spots[index][moves[index] % 4], delay=60)
             due[index], moves[index] = time.monotonic() + chance.uniform(*_THINKING_S), moves[index] + 1
             memory_mb.append(process.memory_info().rss / 1e6)
         assert all(user.button("Stop").is_visible() for user in optimisers)
@@ -60,11 +70,12 @@ def run() -> None:
             for user in sliders + optimisers
         )
         errors += server.log.read_text().count("Traceback")
-    header("Redraws", "Median", "95th percentile", "Slowest", "Errors", "Server memory, by minute")
+    header("Redraws", "Median", "95th percentile", "Slowest", "Lost clicks", "Errors", "Server memory, by minute")
     thirds = ", ".join(f"{part.mean():.0f}" for part in np.array_split(np.array(memory_mb), 3))
     row(
         len(times_s),
         *(f"{value:.2f} s" for value in np.percentile(times_s, [50, 95, 100])),
+        times_s.count(_LOST_S),
         errors,
         f"{thirds} MB",
     )

@@ -21,7 +21,8 @@ def find_chromium():
 def launch(playwright):
     expect.set_options(timeout=PATIENCE_MS)
     quiet = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
-    return playwright.chromium.launch(executable_path=find_chromium(), args=quiet)
+    # With no graphics card, Chromium would otherwise spend the cores on emulating one.
+    return playwright.chromium.launch(executable_path=find_chromium(), args=[*quiet, "--disable-gpu"])
 
 
 class Server:
