@@ -70,7 +70,9 @@ def run() -> None:
             for user in sliders + optimisers
         )
         errors += server.log.read_text().count("Traceback")
-    header("Redraws", "Median", "95th percentile", "Slowest", "Lost clicks", "Errors", "Server memory, by minute")
+    header(
+        "Redraws", "Median", "95th percentile", "Slowest", "Lost clicks", "Errors", "Server memory, by minute"
+    )
     thirds = ", ".join(f"{part.mean():.0f}" for part in np.array_split(np.array(memory_mb), 3))
     row(
         len(times_s),
