@@ -100,6 +100,9 @@ def test_a_change_in_another_tab_is_not_overwritten():
 def test_opening_an_example_keeps_the_users_work_as_a_scenario():
     app = opened(builders.project(name="Mine"), "1_Site.py")
     for name in ("horns-rev", "iea37-16"):
+        app.session_state["project menu"] = True
+        app.run()
+        app.session_state["project menu"] = True  # AppTest does not keep a popover open
         app.selectbox(key="example").set_value(name).run()
     assert default_store().load("test")[0].scenarios == (builders.project(name="Mine"),)
 

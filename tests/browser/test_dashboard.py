@@ -45,6 +45,7 @@ def saved_project(user, path):
     user.button("Project").click()
     user.download("Save project", path)
     user.page.keyboard.press("Escape")
+    user.settle()
     return windfarm.load_project(path)
 
 
@@ -171,6 +172,7 @@ def test_draw_an_exclusion_drag_a_turbine_and_undo(user, tmp_path):
     user.changes("Net energy", user.page.mouse.up)
     expect(user.page.locator("path.broken")).to_have_count(0)
     moved = saved_project(user, tmp_path / "moved.windfarm")
+    assert moved.name == "Demo wind farm"
     assert np.flatnonzero(moved.layout.x_m != windfarm.load_project("demo").layout.x_m).tolist() == [6]
     user.button("Undo").click()
     expect(user.metric("Net energy")).to_have_text(energy)

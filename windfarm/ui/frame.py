@@ -101,8 +101,11 @@ def _header(title: str) -> None:
         if following and _PAGES[following[0]]:
             link(following[0], f"Next: {_PAGES[following[0]]}")
         st.button("Undo", on_click=session.undo, disabled=not visitor.history, icon=":material/undo:")
-        with st.popover("Project", icon=":material/folder_open:"):
-            _project_menu()
+        # A closed popover's widgets miss the values that we set, and would send back their blank defaults.
+        menu = st.popover("Project", icon=":material/folder_open:", key="project menu", on_change="rerun")
+        if menu.open:
+            with menu:
+                _project_menu()
 
 
 def _project_menu() -> None:
