@@ -1,15 +1,20 @@
 PYTHON ?= python3
 BIN = .venv/bin
 IN_PARALLEL = --numprocesses=auto --maxprocesses=4 --dist=loadgroup
+KERNEL_USERS = core wakes energy network rules search decisions designs studies project
 PROJECT = pyproject.toml requirements.txt
 
-.PHONY: run test test-lowest lint bench validate
+.PHONY: run test test-bounds test-lowest lint bench validate
 
 run: .venv/run-ready
 	$(BIN)/streamlit run app.py
 
 test: .venv/test-ready
 	$(BIN)/pytest $(IN_PARALLEL)
+
+# The tests of whatever calls a kernel, with every read and write of an array checked.
+test-bounds: .venv/test-ready
+	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest $(IN_PARALLEL) $(addprefix tests/,$(KERNEL_USERS))
 
 # The same tests, on the lowest version of each library that requirements.txt allows.
 test-lowest: .venv-lowest/ready

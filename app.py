@@ -1,5 +1,5 @@
 """The dashboard's entry: `streamlit run app.py`."""
 
-from windfarm.ui.frame import navigation
+from windfarm.ui.entry import run
 
-navigation().run()
+run()

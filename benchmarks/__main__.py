@@ -24,6 +24,7 @@ GROUPS = {
         "reading",
         "regional_maps",
         "way_in",
+        "first_start",
         "dashboard",
         "many_users",
     ),

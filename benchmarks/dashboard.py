@@ -10,8 +10,9 @@ import psutil
 from playwright.sync_api import Browser, sync_playwright
 
 from benchmarks.common import header, row
+from benchmarks.first_start import whole_overview
 from tests.browser.driving import Server, Visitor, launch
-from windfarm.search.compilation import compile_search
+from windfarm.search.compilation import compile_everything
 
 # Times the next redraw in the page itself: from the pointer's release to the frame after the run's end.
 STOPWATCH = """() => {
@@ -47,42 +48,21 @@ def _report(name: str, user: Visitor, server: Server, action: Callable[[int], ob
 
 
 def _first_visit_s(browser: Browser, url: str) -> float:
-    """From asking for the page until the wakes, the heatmap, the curves and the sliders are drawn."""
     began = time.perf_counter()
-    page = browser.new_page()  # with nothing in its cache
-    page.set_default_timeout(120_000)
-    page.goto(url)
-    for selector in (
-        ".compact image.overlay",
-        ".view image.overlay",
-        ".js-plotly-plot .point",
-        "[data-testid=stSlider]",
-    ):
-        page.locator(selector).first.wait_for()
-    elapsed_s = time.perf_counter() - began
-    page.close()
-    return elapsed_s
+    whole_overview(browser, url).close()
+    return time.perf_counter() - began
 
 
 def _first_visits(browser: Browser, folder: str) -> None:
     header("The whole Overview, for a new browser", "Time")
-    for name, settings in (
-        ("Nothing compiled", {"NUMBA_CACHE_DIR": f"{folder}/empty"}),
-        ("Compiled, on a server just started", {}),
-    ):
-        with Server(folder, **settings) as server:
-            row(name, f"{_first_visit_s(browser, server.url):.1f} s")
-            while psutil.Process(server.process.pid).children():  # the search is compiling
-                time.sleep(1)
-            if not settings:
-                row(
-                    "On a running server",
-                    f"{statistics.median(_first_visit_s(browser, server.url) for _ in range(5)):.1f} s",
-                )
+    with Server(folder) as server:
+        row("On a server just started", f"{_first_visit_s(browser, server.url):.1f} s")
+        later_s = statistics.median(_first_visit_s(browser, server.url) for _ in range(5))
+        row("On a running server", f"{later_s:.1f} s")
 
 
 def run() -> None:
-    compile_search()
+    compile_everything()
     with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
         browser = launch(playwright)
         _first_visits(browser, folder)

@@ -27,10 +27,10 @@ def launch(playwright):
 
 
 class Server:
-    """`windfarm app`, from a folder of its own."""
+    """`windfarm app`, from a folder of its own. `source` is another checkout to run in place of this one."""
 
-    def __init__(self, folder, **settings):
-        self.settings = settings
+    def __init__(self, folder, source=None, **settings):
+        self.settings = settings | ({"PYTHONPATH": str(source)} if source else {})
         self.folder, self.log = Path(folder), Path(folder) / "server.log"
         with socket.create_server(("127.0.0.1", 0)) as free:
             self.port = free.getsockname()[1]

@@ -11,7 +11,7 @@ from benchmarks import terrain_cases
 from windfarm import evaluate, optimize
 from windfarm.project.goal import METHODS
 from windfarm.search.gains import one_more_turbine_mwh
-from windfarm.search.kernels import move_kernels
+from windfarm.search.kernels import calls
 from windfarm.search.problem import Problem
 from windfarm.search.surrogate.model import build_surrogate
 
@@ -40,10 +40,8 @@ def test_the_running_sums_survive_many_moves():
     )
     surrogate = build_surrogate(problem, 6)
     state = surrogate.state(np.column_stack([np.linspace(-900, 900, 6), np.zeros(6)]), seed=1)
-    move_kernels.score_kw(surrogate.space, state, 6)
-    move_kernels.anneal(
-        surrogate.space, state, 6, np.arange(6), 2000, move_kernels.StepSettings(5.0, 10.0, 500.0, 0.1)
-    )
+    calls.score_kw(surrogate.space, state, 6)
+    calls.anneal(surrogate.space, state, 6, np.arange(6), 2000, calls.StepSettings(5.0, 10.0, 500.0, 0.1))
     assert state.farm.power_kw[:6].sum() == pytest.approx(
         surrogate.score_kw(surrogate.places_m(state)), rel=1e-7
     )

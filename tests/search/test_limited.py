@@ -14,7 +14,7 @@ from windfarm.decisions.starter import grid_frontier, starter_layout
 from windfarm.exchange.beginnings import new_project
 from windfarm.project.project import rules_of, substations_of
 from windfarm.search.counts import feasible_counts
-from windfarm.search.kernels import move_kernels
+from windfarm.search.kernels import calls
 from windfarm.search.limit_cost import cost_sentence
 from windfarm.search.problem import Problem
 from windfarm.search.surrogate import packing
@@ -128,12 +128,10 @@ def test_loads_after_many_moves_are_those_worked_out_afresh():
     )
     surrogate = build_surrogate(Problem(project.replace(neighbours=[(-200, 300)])), 25)
     state = surrogate.state(builders.grid(5, 5, 400, -800).points_m)
-    move_kernels.score_kw(surrogate.space, state, 26)
-    move_kernels.anneal(
-        surrogate.space, state, 26, np.arange(1, 26), 500, move_kernels.StepSettings(1e4, 5.0, 400.0, 0.1)
-    )
+    calls.score_kw(surrogate.space, state, 26)
+    calls.anneal(surrogate.space, state, 26, np.arange(1, 26), 500, calls.StepSettings(1e4, 5.0, 400.0, 0.1))
     moved = [each.copy() for each in (state.loads.strain[:26], state.loads.noise, state.loads.shade)]
-    move_kernels.score_kw(surrogate.space, state, 26)
+    calls.score_kw(surrogate.space, state, 26)
     for before, afresh in zip(
         moved, (state.loads.strain[:26], state.loads.noise, state.loads.shade), strict=True
     ):

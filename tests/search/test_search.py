@@ -35,7 +35,7 @@ from windfarm.project.project import conditions_of, rules_of
 from windfarm.rules.noise import Noise
 from windfarm.search.annealing.correction import corrected
 from windfarm.search.gains import one_more_turbine_mwh
-from windfarm.search.kernels import move_kernels, region_kernels
+from windfarm.search.kernels import calls, region_kernels
 from windfarm.search.problem import Problem
 from windfarm.search.room import Room
 from windfarm.search.run import Run
@@ -156,10 +156,8 @@ def test_incremental_moves_keep_the_sums_right(demo):
     problem = Problem(demo)
     surrogate = build_surrogate(problem, 20)
     state = surrogate.state(problem.places_of(demo.layout), seed=1)
-    move_kernels.score_kw(surrogate.space, state, 20)
-    move_kernels.anneal(
-        surrogate.space, state, 20, np.arange(20), 3000, move_kernels.StepSettings(5.0, 10.0, 500.0, 0.1)
-    )
+    calls.score_kw(surrogate.space, state, 20)
+    calls.anneal(surrogate.space, state, 20, np.arange(20), 3000, calls.StepSettings(5.0, 10.0, 500.0, 0.1))
     assert state.farm.power_kw[:20].sum() == pytest.approx(
         surrogate.score_kw(surrogate.places_m(state)), rel=1e-7
     )

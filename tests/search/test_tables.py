@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import windfarm
-from windfarm.search.kernels import move_kernels
+from windfarm.search.kernels import calls
 from windfarm.search.problem import Problem
 from windfarm.search.surrogate.model import build_surrogate
 
@@ -32,11 +32,9 @@ def test_a_large_farm_counts_only_near_wakes_and_keeps_its_sums():
     surrogate, points_m = build_surrogate(problem, 400), scattered(20, 500, 1)
     assert surrogate.space.lookup.sight_m < 3000
     state = surrogate.state(points_m - site.centre_m)
-    found_mwh = 8.76 * move_kernels.score_kw(surrogate.space, state, 400)
+    found_mwh = 8.76 * calls.score_kw(surrogate.space, state, 400)
     assert found_mwh == pytest.approx(problem.waked_mwh(windfarm.Layout(*points_m.T)), rel=0.015)
-    move_kernels.anneal(
-        surrogate.space, state, 400, np.arange(400), 2000, move_kernels.StepSettings(5.0, 10.0, 500.0, 0.1)
-    )
+    calls.anneal(surrogate.space, state, 400, np.arange(400), 2000, calls.StepSettings(5.0, 10.0, 500.0, 0.1))
     assert state.farm.power_kw[:400].sum() == pytest.approx(
         surrogate.score_kw(surrogate.places_m(state)), rel=1e-7
     )

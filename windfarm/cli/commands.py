@@ -50,9 +50,11 @@ def main() -> None:
 @click.option("--host", default="127.0.0.1", show_default=True, help="The address to listen on.")
 def app(port: int | None, host: str) -> None:
     """Open the dashboard."""
-    from streamlit.web import cli
-
     from windfarm.core.paths import ROOT
+    from windfarm.ui.entry import prepare
+
+    prepare()
+    from streamlit.web import cli
 
     options = [f"--server.address={host}", *([f"--server.port={port}"] if port else [])]
     cli.main(

@@ -1,4 +1,4 @@
-"""Pausing Python's collector of cycles, which would go over a large map's objects again and again."""
+"""Holding back Python's collector of cycles, which would go over the same objects again and again."""
 
 import gc
 from collections.abc import Iterator
@@ -15,3 +15,8 @@ def collector_paused() -> Iterator[None]:
     finally:
         if was_running:
             gc.enable()
+
+
+def collect_seldom() -> None:
+    """For a process of our own. Python's default has it spend a fifth of its start on collecting."""
+    gc.set_threshold(50_000)

@@ -1,8 +1,8 @@
 """Several floats as one value inside kernels, with ordinary arithmetic.
 
 LLVM will not vectorise a loop as short as 23 wind speeds, nor one that calls `exp`. Spelling the
-vectors out makes the inner loops SIMD on every processor. Loads and stores are unchecked and index
-the array's flat memory, so callers pad their arrays with `padded`.
+vectors out makes the inner loops SIMD on every processor. Loads and stores index the array's flat
+memory, so callers pad their arrays with `padded`. Only `make test-bounds` checks them.
 
 `load` gives eight numbers and `load_wide` sixteen, in the array's own precision.
 """
@@ -14,9 +14,9 @@ from typing import Any
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, overload, register_model
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-from windfarm.core.jit import inlined
+from windfarm.core.jit import checks_bounds, inlined
 
 WIDTH, WIDE = 8, 16
 Lanes = Any
@@ -72,12 +72,16 @@ def _spread(context: Any, builder: Any, value: Any, given: Any, kind: _LanesType
     )
 
 
+def _vectors(context: Any, builder: Any, signature: Any, values: Any) -> list[Any]:
+    pairs, kind = zip(values, signature.args, strict=True), _kind_among(*signature.args)
+    return [_spread(context, builder, value, given, kind) for value, given in pairs]
+
+
 def _operation(arity: int, emit: Callable[..., Any], result: Any = None) -> Any:
     """An intrinsic of lanes or numbers, whose instructions `emit(builder, *vectors)` writes."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        pairs, kind = zip(values, signature.args, strict=True), _kind_among(*signature.args)
-        return emit(builder, *(_spread(context, builder, value, given, kind) for value, given in pairs))
+        return emit(builder, *_vectors(context, builder, signature, values))
 
     def typed(*given: Any) -> Any:
         return (result or _kind_among(*given))(*given), generate
@@ -164,11 +168,18 @@ _scaled = _operation(2, _times_power_of_two)
 
 
 def _define_operator(symbols: tuple[Any, Any], instruction: str) -> None:
-    apply = _operation(2, lambda builder, a, b: getattr(builder, instruction)(a, b, flags=_FUSE))
+    """As a built-in: an `overload` would be compiled anew for each pair of types."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return getattr(builder, instruction)(*_vectors(context, builder, signature, values), flags=_FUSE)
+
+    def typer(a: Any, b: Any) -> Any:
+        return _kind_among(a, b) if _LanesType in (type(a), type(b)) else None
+
     for symbol in symbols:
-        overload(symbol, jit_options={"forceinline": True})(
-            lambda a, b: (lambda a, b: apply(a, b)) if _LanesType in (type(a), type(b)) else None
-        )
+        type_callable(symbol)(lambda context: typer)
+        for given in ((_LanesType, _LanesType), (_LanesType, types.Number), (types.Number, _LanesType)):
+            lower_builtin(symbol, *given)(generate)
 
 
 _define_operator((operator.add, operator.iadd), "fadd")
@@ -178,8 +189,11 @@ _define_operator((operator.truediv, operator.itruediv), "fdiv")
 
 
 def _address(context: Any, builder: Any, signature: Any, values: Any, kind: _LanesType) -> Any:
-    data = context.make_array(signature.args[0])(context, builder, values[0]).data
-    return builder.bitcast(builder.gep(data, [values[1]]), kind.vector.as_pointer())
+    array, start = context.make_array(signature.args[0])(context, builder, values[0]), values[1]
+    if checks_bounds():
+        for index in (start, builder.add(start, start.type(kind.width - 1))):
+            cgutils.do_boundscheck(context, builder, index, array.nitems)
+    return builder.bitcast(builder.gep(array.data, [start]), kind.vector.as_pointer())
 
 
 def _is_flat(array: Any) -> bool:

@@ -13,7 +13,7 @@ _MEMORIES: list[OrderedDict[str, Any]] = []
 
 
 def memo(size: int) -> Callable[[F], F]:
-    """Remember the last `size` results of a pure function of positional arguments that `digest` takes."""
+    """Remember the last `size` results of a pure function of arguments that `digest` takes."""
 
     def decorate(function: F) -> F:
         results: OrderedDict[str, Any] = OrderedDict()
@@ -21,13 +21,13 @@ def memo(size: int) -> Callable[[F], F]:
         _MEMORIES.append(results)
 
         @wraps(function)
-        def remembered(*arguments: Any) -> Any:
-            key = digest(*arguments)
+        def remembered(*arguments: Any, **named: Any) -> Any:
+            key = digest(*arguments, *(part for pair in sorted(named.items()) for part in pair))
             with lock:
                 if key in results:
                     results.move_to_end(key)
                     return results[key]
-            result = function(*arguments)
+            result = function(*arguments, **named)
             with lock:
                 results[key] = result
                 if len(results) > size:

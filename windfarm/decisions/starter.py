@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from windfarm.core.areas import is_within
 from windfarm.core.memo import memo
 from windfarm.project.evaluation import evaluate_cached
 from windfarm.project.options import with_machine
@@ -97,7 +98,7 @@ def _placed(project: Project, step_m: float) -> Layout:
     steps = np.arange(-reach, reach + 1)
     origin_m = shapely.get_coordinates(area.point_on_surface())[0]
     points_m = (np.stack(np.meshgrid(steps, steps), axis=-1).reshape(-1, 2) @ basis_m + origin_m).round(1)
-    points_m = points_m[shapely.contains_xy(area, *points_m.T)][: 2 * _MOST_TURBINES]
+    points_m = points_m[is_within(area, *points_m.T)][: 2 * _MOST_TURBINES]
     return Layout(*points_m[np.argsort(points_m[:, 0], kind="stable")].T)
 
 

@@ -1,9 +1,9 @@
 """Where the substations cost least."""
 
 import numpy as np
-import shapely
 from scipy.spatial import KDTree
 
+from windfarm.core.areas import is_within
 from windfarm.core.errors import InputError
 from windfarm.core.values import Floats
 from windfarm.network.cables import estimate_m
@@ -57,7 +57,7 @@ def _candidates_m(project: Project, most_across: int) -> Floats:
     across = max(10, min(most_across, int(np.sqrt(_MOST_PAIRS) / len(points_m))))
     axes = np.linspace(points_m.min(axis=0) - 1.1 * clear_m, points_m.max(axis=0) + 1.1 * clear_m, across).T
     nodes_m = np.column_stack([axis.ravel() for axis in np.meshgrid(*axes)]).round(1)
-    usable = shapely.contains_xy(project.site.buildable, *nodes_m.T)
+    usable = is_within(project.site.buildable, *nodes_m.T)
     return nodes_m[usable & (KDTree(others_m).query(nodes_m)[0] >= clear_m)]
 
 

@@ -3,8 +3,8 @@
 import math
 
 import numpy as np
-import shapely
 
+from windfarm.core.areas import is_on
 from windfarm.core.errors import check_range
 from windfarm.core.notes import Kind
 from windfarm.project import origins
@@ -81,5 +81,5 @@ def with_field(project: Project, latitude: float, longitude: float, hectares: fl
     if site.crs != old.crs:
         site = site.replace(exclusions=(), dwellings=()).without_ground().with_substations([])
         project = project.replace(neighbours=Layout())
-    is_inside = shapely.intersects_xy(site.boundary.geometry, project.layout.x_m, project.layout.y_m)
+    is_inside = is_on(site.boundary.geometry, project.layout.x_m, project.layout.y_m)
     return project.replace(site=site, layout=project.layout if is_inside.all() else Layout(), frontier=None)

@@ -8,6 +8,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from windfarm.core import limits
+from windfarm.core.areas import is_on
 from windfarm.core.errors import InputError, check_choice
 from windfarm.exchange.placed_turbines import with_type
 from windfarm.formats.maps.features import polygon, positions
@@ -99,7 +100,7 @@ def _erased(project: Project, x_m: float, y_m: float) -> Project:
     dwellings = tuple(d for d in site.dwellings if np.hypot(d.x_m - x_m, d.y_m - y_m) > _SAME_SPOT_M)
     if len(dwellings) < len(site.dwellings):
         return project.replace(site=site.replace(dwellings=dwellings))
-    covering = [each for each in site.exclusions if shapely.intersects_xy(each.area, x_m, y_m)]
+    covering = [each for each in site.exclusions if is_on(each.area, x_m, y_m)]
     smallest = min(covering, key=lambda each: each.area.area, default=None)
     return project.replace(
         site=site.replace(exclusions=tuple(each for each in site.exclusions if each is not smallest))

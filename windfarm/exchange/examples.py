@@ -165,6 +165,7 @@ def _borssele() -> Project:
     )
 
 
+FIRST_EXAMPLE = "hills"
 EXAMPLES: dict[str, Callable[[], Project]] = {
     "demo": _demo,
     "hills": _hills,

@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 import numpy as np
-import shapely
 
+from windfarm.core.areas import is_on
 from windfarm.core.errors import InputError
 from windfarm.exchange.imports import vicinity_of
 from windfarm.formats import bundles as uses
@@ -56,7 +56,7 @@ def use_on_site(bundle: Bundle, project: Project, given: Axes) -> str:
             return uses.MAP if covered < 0.8 else uses.PARCELS if areas[1:] else uses.UNUSED
         if bundle.use == uses.LAYOUT:
             points_m = parse_layout(list(bundle.files), given, vicinity_of(project)).points_m
-            is_theirs = np.mean(shapely.intersects_xy(site.buffer(100), *points_m.T)) < 0.5
+            is_theirs = np.mean(is_on(site.buffer(100), *points_m.T)) < 0.5
             return uses.NEIGHBOURS if is_theirs and not mentions(bundle.name, "layout") else uses.LAYOUT
     except InputError:
         return uses.MAP if bundle.use == uses.BOUNDARY else bundle.use

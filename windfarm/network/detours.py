@@ -3,9 +3,9 @@
 import math
 
 import numpy as np
-import shapely
 from shapely.geometry.base import BaseGeometry
 
+from windfarm.core.areas import is_on
 from windfarm.core.memo import memo
 from windfarm.core.values import Flags, Floats, Ints
 from windfarm.network.tree_kernels import Reach
@@ -60,7 +60,7 @@ def with_roots(reach: Reach, roots_m: Floats) -> Reach:
 
 def _touches(area: BaseGeometry, centres_m: Floats, cell_m: float) -> Flags:
     wider = area.simplify(0.05 * cell_m).buffer(0.8 * cell_m, quad_segs=3)
-    return shapely.intersects_xy(wider, centres_m[..., 0], centres_m[..., 1])
+    return is_on(wider, centres_m[..., 0], centres_m[..., 1])
 
 
 def _nearest_nodes(clear: Flags, cells: Ints) -> Ints:

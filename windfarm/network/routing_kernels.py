@@ -14,6 +14,7 @@ from windfarm.core import lanes
 from windfarm.core.jit import inlined, kernel, subroutine
 from windfarm.core.lanes import WIDTH
 from windfarm.core.random_kernels import uniform
+from windfarm.core.references import by_reference
 from windfarm.core.values import Floats, Ints
 
 _OUT = -1
@@ -23,6 +24,7 @@ _SHARED_END_M4 = -1.0  # what rounding makes of a product that should be zero
 _STRAIGHT_WITHIN_M = 2.0
 
 
+@by_reference
 class Field(NamedTuple):
     """The rows of `places_m` are the turbines' x and y, and then their substations'. `lengths_m` is (turbine,
     node), round any barriers. `nearest` lists for each turbine itself and then others. `sizes` are shares of
@@ -35,6 +37,7 @@ class Field(NamedTuple):
     sizes: Floats
 
 
+@by_reference
 class Forest(NamedTuple):
     """Each turbine's next node and its feeder's number, each feeder's load, and each link's length.
 
@@ -48,6 +51,7 @@ class Forest(NamedTuple):
     runs_m: Floats
 
 
+@by_reference
 class Scratch(NamedTuple):
     taken: Ints
     keys: Floats

@@ -5,6 +5,7 @@ import shapely
 from scipy.spatial import KDTree
 from shapely.geometry.base import BaseGeometry
 
+from windfarm.core.areas import is_on
 from windfarm.core.memo import memo
 from windfarm.core.values import Flags, Floats
 from windfarm.network.ways import barriers_of
@@ -72,7 +73,7 @@ def moved_aside_m(
             )
             spots_m = spots_m[fit]
             if area is not None:
-                spots_m = spots_m[shapely.intersects_xy(area, *(spots_m + place_m).T)]
+                spots_m = spots_m[is_on(area, *(spots_m + place_m).T)]
             if len(spots_m) or near.all():
                 break
             reach_m *= 3
@@ -110,7 +111,7 @@ def _is_clear(spots_m: Floats, centres_m: Floats, radii_m: Floats) -> Flags:
 def cut_off(site: Site, substations_m: Floats) -> BaseGeometry:
     """The land that barriers shut off from every substation."""
     lands = _lands(site)
-    reached = [shapely.intersects_xy(land, *substations_m.T).any() for land in lands]
+    reached = [is_on(land, *substations_m.T).any() for land in lands]
     if not any(reached):  # the substation is at fault then, and has a warning of its own
         return shapely.MultiPolygon()
     return shapely.MultiPolygon(

@@ -6,9 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from windfarm.core.jit import inlined, kernel
+from windfarm.core.references import by_reference
 from windfarm.core.values import Floats, Ints
 
 
+@by_reference
 class Reach(NamedTuple):
     """The roots, and what barriers add to straight lines. No turbine counts as nearer a root than `least_m`.
 
@@ -23,6 +25,7 @@ class Reach(NamedTuple):
     detours_m: Floats = np.empty((0, 0))
 
 
+@by_reference
 class Tree(NamedTuple):
     """For each turbine: its next stop towards the root (−1 is the root), how far that is, and its node.
 

@@ -7,11 +7,11 @@ from functools import cache
 from typing import Any
 
 import numpy as np
-import shapely
 from plotly.colors import sample_colorscale
 from scipy import ndimage
 from scipy.spatial import KDTree
 
+from windfarm.core.areas import is_on
 from windfarm.core.memo import memo
 from windfarm.core.values import Floats
 from windfarm.energy.conditions import Conditions
@@ -64,7 +64,7 @@ def mean_wind(conditions: Conditions, site: Site, bounds: Bounds) -> Field:
     """The colours span what the site itself has."""
     grid = grid_over(bounds, 130)
     speeds_ms = mean_speeds_ms(conditions, *grid.nodes_m, conditions.climate.hub_height_m)
-    on_site_ms = speeds_ms[shapely.intersects_xy(site.boundary.geometry, *grid.nodes_m)]
+    on_site_ms = speeds_ms[is_on(site.boundary.geometry, *grid.nodes_m)]
     shown_ms = on_site_ms if len(on_site_ms) > 20 else speeds_ms
     low_ms, high_ms = float(shown_ms.min()) - 0.05, float(shown_ms.max()) + 0.05
     if conditions.local:

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
-import shapely
 
+from windfarm.core.areas import is_on
 from windfarm.core.memo import memo
 from windfarm.core.notes import Kind, Note
 from windfarm.core.values import Floats
@@ -61,9 +61,7 @@ def _works(
 def works_notes(project: Project) -> list[Note]:
     works, notes = works_of(project), []
     if works.cabling.blocked:
-        inside = shapely.intersects_xy(
-            ways.barriers_of(project.site), *np.transpose(substations_of(project))
-        ).any()
+        inside = is_on(ways.barriers_of(project.site), *np.transpose(substations_of(project))).any()
         cause = (
             "A substation stands inside a barrier"
             if inside

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
+from windfarm.core.areas import indexed
 from windfarm.core.values import Floats
 from windfarm.rules.rule import SURVEY_TOLERANCE_M, Rule, Violation, of_turbines
 from windfarm.site.land import DWELLING, WATER, distance_words
@@ -19,8 +20,7 @@ class Land(Rule):
 
     def violations(self, layout: Layout, tolerance_m: float = SURVEY_TOLERANCE_M) -> list[Violation]:
         site, points = self.setting.site, shapely.points(layout.points_m)
-        shapely.prepare(site.buildable)
-        astray = np.flatnonzero(~shapely.dwithin(site.buildable, points, tolerance_m))
+        astray = np.flatnonzero(~shapely.dwithin(indexed(site.buildable), points, tolerance_m))
         if not astray.size:
             return []
         outside = ~shapely.dwithin(site.boundary.geometry, points[astray], tolerance_m)

@@ -5,12 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from windfarm.core.memo import memo
+from windfarm.core.references import by_reference
 from windfarm.core.values import Floats, Ints
 
 LOWEST_SUN_DEG = 3.0
 _YEAR_START_DAYS = 9131.5  # 1 January 2025, counted from noon on 1 January 2000
 
 
+@by_reference
 class Suns(NamedTuple):
     """The minutes in which the sun is high enough, in the order of their map bearings.
 

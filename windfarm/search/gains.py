@@ -3,15 +3,15 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-import shapely
 
+from windfarm.core.areas import is_on
 from windfarm.core.values import Floats
 from windfarm.energy.conditions import MWH_PER_KW, Conditions
 from windfarm.energy.farm import farm_energy
 from windfarm.project.evaluation import evaluate_cached
 from windfarm.project.losses import kept_after
 from windfarm.project.project import Project, conditions_of
-from windfarm.search.kernels import move_kernels
+from windfarm.search.kernels import calls
 from windfarm.search.problem import Problem
 from windfarm.search.surrogate.model import build_surrogate
 from windfarm.turbines.layout import Layout
@@ -62,9 +62,9 @@ def one_more_turbine_mwh(project: Project, x_m: Floats, y_m: Floats) -> Floats:
         return np.full((len(y_m), len(x_m)), np.nan)
     surrogate = build_surrogate(problem, count + 1)
     east_m, north_m = (axis.ravel() for axis in np.meshgrid(x_m, y_m))
-    inside = shapely.intersects_xy(problem.room.area, east_m, north_m)
+    inside = is_on(problem.room.area, east_m, north_m)
     gains_kw, found_kw = np.full(len(east_m), np.nan), np.empty(int(inside.sum()))
     places_m = np.column_stack([east_m[inside], north_m[inside]]) - site.centre_m
-    move_kernels.gains_kw(surrogate.space, surrogate.state(), surrogate.space.fixed, places_m, found_kw)
+    calls.gains_kw(surrogate.space, surrogate.state(), surrogate.space.fixed, places_m, found_kw)
     gains_kw[inside] = found_kw
     return gains_kw.reshape(len(y_m), len(x_m)) * MWH_PER_KW * kept_after(evaluate_cached(project).losses)

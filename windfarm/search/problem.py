@@ -6,9 +6,9 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-import shapely
 
 from windfarm.core import limits
+from windfarm.core.areas import is_on
 from windfarm.core.errors import InputError
 from windfarm.core.values import Floats
 from windfarm.energy.conditions import MWH_PER_KW, Conditions
@@ -253,10 +253,7 @@ class Problem:
         free, site = layout.take(~layout.locked), self.project.site
         if not len(free):
             return True
-        if (
-            self.project.network.routed
-            and shapely.intersects_xy(cut_off(site, self.substations_m), free.x_m, free.y_m).any()
-        ):
+        if self.project.network.routed and is_on(cut_off(site, self.substations_m), free.x_m, free.y_m).any():
             return False
         others = replace(self.rules, neighbours=self.project.neighbours.join(self.locked))
         too_windy = (

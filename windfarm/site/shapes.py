@@ -10,6 +10,7 @@ from pydantic import BeforeValidator
 from shapely.geometry.base import BaseGeometry
 
 from windfarm.core import limits
+from windfarm.core.areas import is_within
 from windfarm.core.errors import InputError, check_range
 from windfarm.core.fields import Accepts
 from windfarm.core.values import Floats, Value
@@ -127,4 +128,4 @@ def points_within(area: BaseGeometry, count: int) -> Floats:
     axes = (np.arange(low + step_m / 2, high, step_m) for low, high in ((west, east), (south, north)))
     points_m = np.column_stack([axis.ravel() for axis in np.meshgrid(*axes)])
     middles_m = shapely.get_coordinates(shapely.point_on_surface(shapely.get_parts(area)[:count]))
-    return np.concatenate([points_m[shapely.contains_xy(area, *points_m.T)], middles_m])
+    return np.concatenate([points_m[is_within(area, *points_m.T)], middles_m])

@@ -1,6 +1,7 @@
-"""Compiling the search in another process, which fills the cache on disk while pages stay quick.
+"""Compiling kernels in a second process, which fills the cache on disk while pages stay quick.
 
-In a thread, numba would hold the interpreter for half a minute.
+The server compiles only the wake model of its first page. This module imports little, so that the second
+process is under way while the server still loads the rest.
 """
 
 import os
@@ -8,18 +9,20 @@ import subprocess
 import sys
 import threading
 import time
+from contextlib import suppress
 from functools import cache
 
+from windfarm.core.garbage import collect_seldom
 from windfarm.core.jit import cache_folder
 from windfarm.core.paths import PACKAGE
-from windfarm.search.compilation import compile_everything
+from windfarm.core.threads import ONE_BLAS_THREAD
 
 _SCRIPT = (
-    "import os, sys; sys.path.insert(0, sys.argv[1]); hasattr(os, 'nice') and os.nice(10); "
-    "from windfarm.search import compilation; getattr(compilation, sys.argv[2])()"
+    "import sys; sys.path.insert(0, sys.argv[1]); from windfarm.ui import compiling; compiling.fill_cache()"
 )
-_USUAL_S = 40.0
-_ready = threading.Event()
+_COMPLETE = "complete"
+_USUAL_S, _LONGEST_PAUSE_S = 15.0, 30.0
+_ready, _first_page = threading.Event(), threading.Event()
 
 
 @cache
@@ -29,34 +32,70 @@ def start() -> float:
     return time.monotonic()
 
 
-@cache
-def start_evaluation() -> None:
-    """The first page needs these after the wakes, which this process compiles meanwhile."""
-    threading.Thread(target=_elsewhere, args=("compile_evaluation", "spanning_tree_m"), daemon=True).start()
+def fill_cache() -> None:
+    """The second process's work, in the order of need.
 
+    The end of its input says that the first page is drawn, and a line of its output that the search is ready.
+    """
+    collect_seldom()
+    from windfarm.project.compilation import compile_evaluation, compile_models
 
-def _elsewhere(function: str, last_kernel: str) -> None:
-    folder = cache_folder()
-    if os.access(folder, os.W_OK) and not any(folder.rglob(f"*.{last_kernel}-*.nbi")):
-        command = [sys.executable, "-c", _SCRIPT, str(PACKAGE.parent), function]
-        subprocess.run(command, stdin=subprocess.DEVNULL, check=False)
+    compile_evaluation()
+    sys.stdin.read()
+    if hasattr(os, "nice"):
+        os.nice(10)
+    from windfarm.search.compilation import compile_search
+
+    compile_search()
+    with suppress(OSError):  # the server may have gone
+        os.write(sys.stdout.fileno(), b"\n")
+    compile_models()
+    (cache_folder() / _COMPLETE).touch()
 
 
 def _compile() -> None:
+    process = _second_process()
     try:
-        _elsewhere("compile_everything", "jostle")
-        compile_everything()
+        _first_page.wait(_LONGEST_PAUSE_S)
+        if process and process.stdin and process.stdout:
+            process.stdin.close()
+            process.stdout.readline()
+        _first_page.wait()
+        from windfarm.search.compilation import compile_search
+
+        compile_search()
     finally:
         _ready.set()
+        if process:
+            process.wait()
+
+
+def _second_process() -> subprocess.Popen[bytes] | None:
+    """None if it has nothing to do, or nowhere to leave its work."""
+    folder = cache_folder()
+    with suppress(OSError):
+        folder.mkdir(parents=True, exist_ok=True)
+        if os.access(folder, os.W_OK) and not (folder / _COMPLETE).exists():
+            command = [sys.executable, "-c", _SCRIPT, str(PACKAGE.parent)]
+            return subprocess.Popen(
+                command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=os.environ | ONE_BLAS_THREAD
+            )
+    return None
+
+
+def load_search() -> None:
+    """Let the server take up the search's kernels, which would have held up its first page."""
+    start()
+    _first_page.set()
 
 
 def is_search_ready() -> bool:
-    start()
+    load_search()
     return _ready.is_set()
 
 
 def wait() -> None:
-    start()
+    load_search()
     _ready.wait()
 
 

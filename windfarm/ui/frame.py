@@ -47,7 +47,7 @@ def _show(title: str, render: Callable[[], None]) -> None:
     st.html(Path(__file__).with_name("frame.css"))
     with st.container(key="top"):
         if "session" not in st.session_state:
-            compiling.start_evaluation()
+            compiling.start()
             with st.spinner(
                 "Starting. The first start on a machine compiles the engine, which takes a few seconds."
             ):
@@ -72,7 +72,7 @@ def _show(title: str, render: Callable[[], None]) -> None:
     except InputError as error:
         st.error(literal(error))
     visitor.drawn_page, visitor.page_is_new = title, False
-    compiling.start()
+    compiling.load_search()
 
 
 def _next_step(project: Project) -> tuple[str, str]:

@@ -114,7 +114,7 @@ def watch_compiling() -> None:
     """For a picture that waits for the search's kernels."""
     if compiling.is_search_ready():
         st.rerun()
-    st.progress(compiling.share_done(), "Compiling the search. This happens once, and takes up to a minute.")
+    st.progress(compiling.share_done(), "Compiling the search. This happens once, and takes some seconds.")
 
 
 @st.fragment(run_every=_POLL_S)
@@ -150,7 +150,7 @@ def status(each: Job) -> str:
     if place := BOARD.place_in_queue(each):
         return f"{each.label}: waiting for a free slot, number {place} in the queue"
     if each.state == "preparing":
-        return f"{each.label}: compiling the search. This happens once, and takes up to a minute"
+        return f"{each.label}: compiling the search. This happens once, and takes some seconds"
     if each.stop.is_set():
         return f"{each.label}: stopping"
     if each.progress and (best := each.progress.project) and each.progress.value is not None:

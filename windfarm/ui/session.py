@@ -6,10 +6,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
-import shapely
 import streamlit as st
 
 from windfarm.core import limits
+from windfarm.core.areas import is_on
 from windfarm.core.errors import InputError
 from windfarm.core.notes import Kind, Note
 from windfarm.core.words import counted, listed, money
@@ -17,7 +17,7 @@ from windfarm.decisions.scenarios import bare, with_scenarios
 from windfarm.decisions.starter import with_starter
 from windfarm.exchange.autosave import Link, StoreError, default_store, new_id
 from windfarm.exchange.beginnings import new_project
-from windfarm.exchange.examples import EXAMPLES, example
+from windfarm.exchange.examples import EXAMPLES, FIRST_EXAMPLE, example
 from windfarm.exchange.imports import Imported
 from windfarm.project.evaluation import Evaluation, evaluate_cached
 from windfarm.project.origins import LAYOUT, MISSING
@@ -107,7 +107,7 @@ def _open(project_id: str | None) -> Session:
             return Session(project_id, *found, saved_steps=default_store().undo_steps(project_id))
     except (StoreError, InputError) as error:
         notice = f"The project under that link could not be opened, and is left as it is: {error}"
-    session = Session(new_id(), example("hills"))
+    session = Session(new_id(), example(FIRST_EXAMPLE))
     if project_id:
         session.messages["page"] = [("warning", f"{notice} This is an example.")]
     _save(session)
@@ -254,7 +254,7 @@ def _with_layout(changed: Project, before: Project, said: list[Note]) -> Project
         )
         return changed if inputs == earlier or site.buildable.is_empty else with_starter(changed)
     is_new = site.boundary != before.site.boundary and (not len(layout) or layout == before.layout)
-    if not is_new or shapely.intersects_xy(site.boundary.geometry, layout.x_m, layout.y_m).any():
+    if not is_new or is_on(site.boundary.geometry, layout.x_m, layout.y_m).any():
         return changed
     changed = with_starter(changed.replace(layout=Layout()))
     if len(changed.layout):

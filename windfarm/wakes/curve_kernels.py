@@ -6,6 +6,7 @@ from typing import NamedTuple
 from windfarm.core import lanes
 from windfarm.core.jit import inlined
 from windfarm.core.lanes import WIDE, Lanes
+from windfarm.core.references import by_reference
 from windfarm.core.values import Floats, Ints
 
 # Columns of `VariantTables.sizes`. SPEED_FACTOR is the free speed at that hub over the wind table's.
@@ -17,6 +18,7 @@ LOW_MS, POWER_0, POWER_SLOPE, CT_0, CT_SLOPE, CURVE_ROWS = range(6)
 BUCKETS_PER_MS = 4
 
 
+@by_reference
 class VariantTables(NamedTuple):
     """Each variant (type and hub height) of turbine in a farm. `turbulence` is by the table's speeds.
 

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from windfarm.core import lanes
 from windfarm.core.jit import inlined, kernel
 from windfarm.core.lanes import WIDE, WIDTH, Lanes
+from windfarm.core.references import by_reference
 from windfarm.core.values import Floats, Ints
 from windfarm.wakes import curve_kernels as curves
 from windfarm.wakes import sum_kernels as sums
@@ -19,6 +20,7 @@ from windfarm.wakes.sum_kernels import ACROSS_M, ALONG_M, TIE_M, Physics, Rotor,
 _SIGHTED = 64  # turbines whose hits fit in one integer
 
 
+@by_reference
 class Farm(NamedTuple):
     """The first `own` turbines are the project's. `rotor_reach` is 1 if a rotor's edge feels wakes, or 0."""
 
@@ -30,6 +32,7 @@ class Farm(NamedTuple):
     batch: int
 
 
+@by_reference
 class Inflow(NamedTuple):
     """What differs from turbine to turbine. On flat ground the arrays are empty.
 
@@ -44,6 +47,7 @@ class Inflow(NamedTuple):
     weights: Floats
 
 
+@by_reference
 class Results(NamedTuple):
     """`lost_kw` is what wakes take from each (direction, turbine), and `free_kw` its power without them, both
     times the probability. `farm_kw` is the own turbines' power by (direction, speed).

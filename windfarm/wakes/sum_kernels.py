@@ -10,6 +10,7 @@ from typing import NamedTuple
 from windfarm.core import lanes
 from windfarm.core.jit import by_type, inlined
 from windfarm.core.lanes import WIDE, Lanes
+from windfarm.core.references import by_reference
 from windfarm.core.values import Floats, Ints
 from windfarm.wakes import deficit_kernels as terms
 
@@ -29,6 +30,7 @@ _SIGMAS_FROM_ROTOR = 4.5
 _MOST_ADDED = 0.5  # turbulence, half a diameter behind a rotor at the highest thrust
 
 
+@by_reference
 class Sources(NamedTuple):
     """One thread's memory, with the turbines in downwind order.
 

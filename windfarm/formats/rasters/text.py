@@ -11,6 +11,7 @@ import numpy as np
 import shapely
 
 from windfarm.core import limits
+from windfarm.core.areas import is_on
 from windfarm.core.errors import InputError
 from windfarm.core.values import Floats
 from windfarm.core.words import counted
@@ -134,7 +135,7 @@ def surface_through(points: Floats, heights: Floats, across: Floats, up: Floats)
     except (QhullError, ValueError):
         raise InputError("The points lie on one line, so they describe no ground.") from None
     # For a node outside, SciPy may try every triangle.
-    inside = shapely.intersects_xy(shapely.convex_hull(shapely.linestrings(points)), east, north)
+    inside = is_on(shapely.convex_hull(shapely.linestrings(points)), east, north)
     found = np.full(east.shape, np.nan)
     found[inside] = surface(east[inside], north[inside])
     return found

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from windfarm.core.values import Floats
-from windfarm.search.kernels import move_kernels
+from windfarm.search.kernels import calls
 from windfarm.search.kernels.move_kernels import (
     A_X,
     B_Y,
@@ -71,7 +71,7 @@ def _anywhere(
 
     def scored(lattices: Floats) -> Floats:
         scores_kw = np.empty(len(lattices))
-        move_kernels.score_lattices(surrogate.space, state, surrogate.count, lattices, regular, scores_kw)
+        calls.score_lattices(surrogate.space, state, surrogate.count, lattices, regular, scores_kw)
         if regular:  # points that are too close would be left out unevenly
             steps_m = np.array([[1, 0], [0, 1], [1, 1], [1, -1]]) @ lattices[:, A_X : B_Y + 1].reshape(
                 -1, 2, 2
@@ -133,13 +133,9 @@ def _among_cells(
         ):
             continue
         laid, state, scores_kw = min(len(cells), most), surrogate.state(seed=len(seen)), np.empty(1)
-        move_kernels.score_orders(space, state, spots_m, cells[None].copy(), np.array([laid]), scores_kw)
-        if np.isfinite(scores_kw[0]) and move_kernels.resize(
-            space, state, space.fixed + laid, surrogate.count, 30
-        ):
-            found.append(
-                Candidate(move_kernels.score_kw(space, state, surrogate.count), surrogate.places_m(state))
-            )
+        calls.score_orders(space, state, spots_m, cells[None].copy(), np.array([laid]), scores_kw)
+        if np.isfinite(scores_kw[0]) and calls.resize(space, state, space.fixed + laid, surrogate.count, 30):
+            found.append(Candidate(calls.score_kw(space, state, surrogate.count), surrogate.places_m(state)))
     return found
 
 
@@ -161,7 +157,7 @@ def _promising_lattices(
     )[:, None]
     space = surrogate.space._replace(lookup=surrogate.space.lookup._replace(sight_m=math.inf, background=0.0))
     scores_kw, reach = np.empty(len(endless)), min(_SCREENED_STEPS, (math.isqrt(surrogate.movable) - 1) // 2)
-    move_kernels.screen_lattices(space, surrogate.state(), endless, reach, scores_kw)
+    calls.screen_lattices(space, surrogate.state(), endless, reach, scores_kw)
     best = np.concatenate([endless[np.argsort(-scores_kw, kind="stable")], lattices])[:count]
     return np.where(random.random((count, 1)) < _UNSCREENED_SHARE, lattices[:count], best)
 

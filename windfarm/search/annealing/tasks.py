@@ -8,7 +8,7 @@ import numpy as np
 
 from windfarm.core.values import Floats, Ints
 from windfarm.search.annealing.lattices import Candidate, search_lattices
-from windfarm.search.kernels import move_kernels
+from windfarm.search.kernels import calls
 from windfarm.search.kernels.move_kernels import SearchState, StepSettings
 from windfarm.search.run import Deadline
 from windfarm.search.surrogate.model import Surrogate
@@ -55,11 +55,9 @@ def _anneal(
         shortest_m = min(2 * math.sqrt(temperature), schedule.longest_step / 4) * surrogate.diameter_m
         longest_m = min(schedule.longest_step * surrogate.diameter_m, _STEP_RANGE * shortest_m)
         steps = StepSettings(temperature * surrogate.free_kw, shortest_m, longest_m, schedule.jump_share)
-        move_kernels.anneal(surrogate.space, state, surrogate.count, slots, chunk, steps)
+        calls.anneal(surrogate.space, state, surrogate.count, slots, chunk, steps)
         done += chunk
-    return Candidate(
-        move_kernels.score_kw(surrogate.space, state, surrogate.count), surrogate.places_m(state)
-    )
+    return Candidate(calls.score_kw(surrogate.space, state, surrogate.count), surrogate.places_m(state))
 
 
 def _movable_slots(surrogate: Surrogate) -> Ints:
@@ -71,7 +69,7 @@ def cool(
 ) -> Candidate:
     """Anneal a start, first dropping its worst turbines or adding some if it has the wrong number."""
     state = surrogate.state(places_m, seed)
-    if not move_kernels.resize(
+    if not calls.resize(
         surrogate.space,
         state,
         surrogate.space.fixed + len(places_m),
@@ -95,7 +93,7 @@ def rebuild(
             :melted
         ]
         state = surrogate.state(best.places_m, int(random.integers(2**63)))
-        move_kernels.score_kw(surrogate.space, state, surrogate.count)
+        calls.score_kw(surrogate.space, state, surrogate.count)
         melting, settling = min(moves, 30 * melted), min(moves, 3 * surrogate.movable)
         trial = _anneal(
             surrogate,
@@ -157,10 +155,8 @@ def _greedy(surrogate: Surrogate, count: int, seed: int) -> list[Candidate]:
     found = []
     for number in range(count):
         state = surrogate.state(seed=(seed + number) % 2**63)
-        if move_kernels.resize(
-            surrogate.space, state, surrogate.space.fixed, surrogate.count, _GREEDY_TRIALS
-        ):
-            score_kw = move_kernels.score_kw(surrogate.space, state, surrogate.count)
+        if calls.resize(surrogate.space, state, surrogate.space.fixed, surrogate.count, _GREEDY_TRIALS):
+            score_kw = calls.score_kw(surrogate.space, state, surrogate.count)
             found.append(Candidate(score_kw, surrogate.places_m(state)))
     return found
 
@@ -171,9 +167,9 @@ def by_score(candidate: Candidate) -> float:
 
 def moves_per_second(surrogate: Surrogate, places_m: Floats) -> float:
     state, moves = surrogate.state(places_m), max(10, 8_000 // surrogate.count)
-    move_kernels.score_kw(surrogate.space, state, surrogate.count)
+    calls.score_kw(surrogate.space, state, surrogate.count)
     began = time.perf_counter()
-    move_kernels.anneal(
+    calls.anneal(
         surrogate.space,
         state,
         surrogate.count,

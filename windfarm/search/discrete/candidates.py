@@ -8,7 +8,7 @@ import numpy as np
 from windfarm.core import limits
 from windfarm.core.values import Floats, Ints
 from windfarm.energy.conditions import MWH_PER_KW
-from windfarm.search.kernels import move_kernels
+from windfarm.search.kernels import calls
 from windfarm.search.problem import Problem
 from windfarm.search.run import Run
 from windfarm.search.surrogate.model import Surrogate, build_surrogate
@@ -55,7 +55,7 @@ def check_cell_count(cells_m: Floats, method: str) -> None:
 def score_choices(surrogate: Surrogate, cells_m: Floats, orders: Ints, movable: Ints) -> tuple[Floats, Ints]:
     """Each order of preference scored, and rewritten to begin with the cells that it took."""
     scores_kw, taken = np.empty(len(orders)), np.array(orders, np.int64, order="C")
-    move_kernels.score_orders(
+    calls.score_orders(
         surrogate.space, surrogate.state(), cells_m, taken, movable.astype(np.int64), scores_kw
     )
     return scores_kw, taken

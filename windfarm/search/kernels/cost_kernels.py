@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from windfarm.core.jit import inlined, subroutine
+from windfarm.core.references import by_reference
 from windfarm.core.values import Floats
 from windfarm.network.tree_kernels import (
     Reach,
@@ -18,6 +19,7 @@ from windfarm.search.kernels.lookup_kernels import WakeSums
 PULL_X_M, PULL_Y_M, PULL_EAST_KW_M, PULL_NORTH_KW_M, PULL_REACH_M, PULL_COLUMNS = range(6)
 
 
+@by_reference
 class Costs(NamedTuple):
     """Slots before `first_own` are neighbours, which need no cable or land.
 
@@ -37,6 +39,7 @@ class Costs(NamedTuple):
     pulls: Floats
 
 
+@by_reference
 class PartialCosts(NamedTuple):
     """The tree of every turbine but the last, and the last one's row of `pulls`."""
 

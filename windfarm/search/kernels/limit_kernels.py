@@ -8,8 +8,9 @@ import math
 from typing import NamedTuple
 
 from windfarm.core import lanes
-from windfarm.core.jit import inlined, pasted, subroutine
+from windfarm.core.jit import inlined, subroutine
 from windfarm.core.lanes import WIDTH
+from windfarm.core.references import by_reference
 from windfarm.core.values import Floats, Ints
 from windfarm.rules.flicker_kernels import shaded_minutes
 from windfarm.rules.sun import Suns
@@ -22,6 +23,7 @@ _STRAIN_WEIGHT = 0.1
 _SHADE_WEIGHT = 0.2
 
 
+@by_reference
 class Strains(NamedTuple):
     """A wake strains a turbine by `shares` (bearing, speed) × `by_distance` (pair, distance, speed).
 
@@ -35,6 +37,7 @@ class Strains(NamedTuple):
     theirs: Floats
 
 
+@by_reference
 class Homes(NamedTuple):
     """`places` are rows of east, north, the ground's height, and one over the noise that we may add.
 
@@ -55,11 +58,13 @@ class Homes(NamedTuple):
     stops_breach: float
 
 
+@by_reference
 class Limits(NamedTuple):
     strains: Strains
     homes: Homes
 
 
+@by_reference
 class Loads(NamedTuple):
     """`strain` is (slot, speed), `noise` by dwelling and `shade` (dwelling, day) in minutes.
 
@@ -186,7 +191,7 @@ def _homes_change(homes: Homes, farm: WakeSums, loads: Loads, last: int, sign: f
     return change
 
 
-@pasted
+@inlined
 def breach_change(limits: Limits, farm: WakeSums, loads: Loads, last: int, step: float) -> float:
     """Add (+1) or take away (−1) the last turbine's loads. A TRIAL only tells what adding would do."""
     change, sign, keep = 0.0, -1.0 if step < 0 else 1.0, step != TRIAL

@@ -6,10 +6,12 @@ from typing import NamedTuple
 from windfarm.core import lanes
 from windfarm.core.jit import inlined, subroutine
 from windfarm.core.lanes import WIDTH
+from windfarm.core.references import by_reference
 from windfarm.core.values import Floats, Ints
 from windfarm.search.kernels.region_kernels import Placement
 
 
+@by_reference
 class Hills(NamedTuple):
     """Gross power and speed-up by sector, on a grid from the site's middle. Empty on flat ground.
 
@@ -29,6 +31,7 @@ class Hills(NamedTuple):
     scaling: float
 
 
+@by_reference
 class Blocks(NamedTuple):
     """The same tables, for summing eight directions at once with no search in them. Empty if they are not.
 
@@ -40,6 +43,7 @@ class Blocks(NamedTuple):
     curves: Floats
 
 
+@by_reference
 class WakeLookup(NamedTuple):
     """Directions are equally spaced from `first_rad`, and even in number.
 
@@ -62,6 +66,7 @@ class WakeLookup(NamedTuple):
     background: float = 0.0
 
 
+@by_reference
 class WakeSums(NamedTuple):
     """`squares` and `power_kw` are (slot, direction). `earns` is 0 for a neighbour; `sight` and `seen` are
     scratch.

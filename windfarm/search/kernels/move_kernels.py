@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from windfarm.core.jit import inlined, kernel, pasted, subroutine
+from windfarm.core.jit import inlined, kernel, subroutine
 from windfarm.core.random_kernels import uniform
+from windfarm.core.references import by_reference
 from windfarm.core.values import Floats, Ints
 from windfarm.search.kernels.cost_kernels import Costs, PartialCosts, cost_kw, cost_others
 from windfarm.search.kernels.limit_kernels import TRIAL, Limits, Loads, breach_change, clear, swap_loads
@@ -29,6 +30,7 @@ A_X, A_Y, B_X, B_Y, ORIGIN_X, ORIGIN_Y, PULL, ROWS, COLUMNS, LATTICE_COLUMNS = r
 _MOST_POINTS_PER_TURBINE = 200
 
 
+@by_reference
 class SearchSpace(NamedTuple):
     """What does not change during a search. The first `fixed` slots hold neighbours and locked turbines."""
 
@@ -39,6 +41,7 @@ class SearchSpace(NamedTuple):
     fixed: int
 
 
+@by_reference
 class SearchState(NamedTuple):
     """One search's own memory."""
 
@@ -57,7 +60,7 @@ class StepSettings(NamedTuple):
     jump_share: float
 
 
-@pasted
+@subroutine
 def _change_kw(space: SearchSpace, state: SearchState, last: int, sign: float) -> float:
     """Put the last turbine up (+1) or take it down (−1). Returns the change in power, less breaches."""
     breach = breach_change(space.limits, state.farm, state.loads, last, sign)
@@ -80,17 +83,11 @@ def _build_kw(space: SearchSpace, state: SearchState, count: int) -> float:
     return power_kw
 
 
-@pasted
+@subroutine
 def _score_kw(space: SearchSpace, state: SearchState, count: int) -> float:
     power_kw = _build_kw(space, state, count)
     cost_others(space.costs, state.farm, state.partial_costs, count - 1)
     return power_kw - cost_kw(space.costs, state.farm, state.partial_costs, count - 1)
-
-
-@kernel
-def score_kw(space: SearchSpace, state: SearchState, count: int) -> float:
-    """Mean power less costs. It also rebuilds the sums, which every other kernel relies on."""
-    return _score_kw(space, state, count)
 
 
 @inlined
@@ -143,7 +140,7 @@ def _settle(
     return worth_kw
 
 
-@pasted
+@subroutine
 def _lift(space: SearchSpace, state: SearchState, slot: int, last: int) -> float:
     """Bring a turbine to the last slot and take it down. Returns what it was worth."""
     _swap(state, slot, last)
@@ -152,21 +149,19 @@ def _lift(space: SearchSpace, state: SearchState, slot: int, last: int) -> float
     return power_kw - cost_kw(space.costs, state.farm, state.partial_costs, last)
 
 
-@kernel
-def anneal(
+@subroutine
+def _anneal(
     space: SearchSpace, state: SearchState, count: int, slots: Ints, moves: int, steps: StepSettings
 ) -> None:
-    """Each move takes down the turbine in one of `slots`, tries it in several places, and puts it up."""
-    trials = int(np.int64(TRIALS_PER_MOVE))  # a bare constant would get a version of `_settle` to itself
     for _ in range(moves):
         slot = slots[int(uniform(state.random) * len(slots))]
         for column in range(space.costs.pulls.shape[1]):
             state.partial_costs.pull[column] = space.costs.pulls[slot, column]
-        _settle(space, state, count - 1, _lift(space, state, slot, count - 1), trials, steps)
+        _settle(space, state, count - 1, _lift(space, state, slot, count - 1), TRIALS_PER_MOVE, steps)
         _swap(state, slot, count - 1)
 
 
-@pasted
+@subroutine
 def _grow(space: SearchSpace, state: SearchState, count: int, wanted: int, trials: int) -> int:
     while count < wanted:
         cost_others(space.costs, state.farm, state.partial_costs, count)
@@ -183,7 +178,7 @@ def _grow(space: SearchSpace, state: SearchState, count: int, wanted: int, trial
     return count
 
 
-@pasted
+@subroutine
 def _thin(space: SearchSpace, state: SearchState, count: int, wanted: int) -> None:
     """Drop the turbines with the least power of their own. Each slot keeps its kind."""
     farm, placement = state.farm, state.farm.placement
@@ -200,9 +195,8 @@ def _thin(space: SearchSpace, state: SearchState, count: int, wanted: int) -> No
         placement.room_m[worst], placement.room_m[last] = placement.room_m[last], placement.room_m[worst]
 
 
-@kernel
-def resize(space: SearchSpace, state: SearchState, count: int, wanted: int, trials: int) -> bool:
-    """Drop turbines, or add each at the best of some random places. Returns whether there was room."""
+@subroutine
+def _resize(space: SearchSpace, state: SearchState, count: int, wanted: int, trials: int) -> bool:
     _build_kw(space, state, count)
     _thin(space, state, count, wanted)
     return _grow(space, state, count, wanted, trials) >= wanted
@@ -264,14 +258,10 @@ def _stretch(space: SearchSpace, state: SearchState, lattice: Floats, room_m: fl
     return _lay(space, state, lattice, room_m, len(state.farm.kinds))
 
 
-@kernel
-def score_lattices(
+@subroutine
+def _score_lattices(
     space: SearchSpace, state: SearchState, count: int, lattices: Floats, regular: bool, scores_kw: Floats
 ) -> None:
-    """Scale each endless lattice, in place, to hold `count`, and score it. The last one is left standing.
-
-    Spare points are dropped, and missing ones added at random unless the layout is to be `regular`.
-    """
     most, room_m = len(state.farm.kinds), 0.0
     for slot in range(space.fixed, most):
         room_m = max(room_m, state.farm.placement.room_m[slot])
@@ -295,11 +285,10 @@ def score_lattices(
                 scores_kw[row] = _score_kw(space, state, count)
 
 
-@kernel
-def screen_lattices(
+@subroutine
+def _screen_lattices(
     space: SearchSpace, state: SearchState, lattices: Floats, reach: int, scores_kw: Floats
 ) -> None:
-    """The power of one turbine deep inside each lattice, among those up to `reach` steps away."""
     farm, placement, side = state.farm, state.farm.placement, 2 * reach + 1
     last = side * side - 1
     for row in range(len(lattices)):
@@ -312,23 +301,59 @@ def screen_lattices(
         scores_kw[row] = gain_kw(space.lookup, farm, last) if fits else -math.inf
 
 
-@kernel
-def score_orders(
+@subroutine
+def _score_orders(
     space: SearchSpace, state: SearchState, places: Floats, orders: Ints, counts: Ints, scores_kw: Floats
 ) -> None:
-    """Score layouts given as orders of preference among `places`. Each order becomes the places taken."""
     for row in range(len(orders)):
         wanted = space.fixed + counts[row]
         stood = pack(state.farm.placement, space.fixed, wanted, places, orders[row], orders[row])
         scores_kw[row] = _score_kw(space, state, wanted) if stood == wanted else -math.inf
 
 
-@kernel
-def gains_kw(space: SearchSpace, state: SearchState, count: int, places: Floats, gains: Floats) -> None:
-    """What one more turbine would add at each place; NaN where it has no room."""
+@subroutine
+def _gains_kw(space: SearchSpace, state: SearchState, count: int, places: Floats, gains: Floats) -> None:
     placement = state.farm.placement
     _build_kw(space, state, count)
     for place in range(len(places)):
         placement.x_m[count], placement.y_m[count] = places[place, 0], places[place, 1]
         free = too_close(placement, count, places[place, 0], places[place, 1], placement.room_m[count]) < 0
         gains[place] = gain_kw(space.lookup, state.farm, count) if free else math.nan
+
+
+SCORE, ANNEAL, RESIZE, LATTICES, SCREEN, ORDERS, GAINS = range(7)
+
+
+@by_reference
+class Job(NamedTuple):
+    """The arguments of every kind of work; `calls.py` says which each takes."""
+
+    kind: int
+    slots: int = 0
+    number: int = 0
+    trials: int = 0
+    steps: StepSettings = StepSettings(0.0, 1.0, 1.0, 0.0)
+    indices: Ints = np.empty(0, np.int64)
+    orders: Ints = np.empty((0, 0), np.int64)
+    rows: Floats = np.empty((0, 0))
+    results: Floats = np.empty(0)
+
+
+@kernel
+def work(space: SearchSpace, state: SearchState, job: Job) -> float:
+    """One way in for all, since each kernel would compile its own copy of every helper."""
+    if job.kind == SCORE:
+        return _score_kw(space, state, job.slots)
+    if job.kind == RESIZE:
+        return 1.0 if _resize(space, state, job.slots, job.number, job.trials) else 0.0
+    if job.kind == ANNEAL:
+        _anneal(space, state, job.slots, job.indices, job.number, job.steps)
+    elif job.kind == LATTICES:
+        _score_lattices(space, state, job.slots, job.rows, job.number > 0, job.results)
+    elif job.kind == SCREEN:
+        _screen_lattices(space, state, job.rows, job.number, job.results)
+    elif job.kind == ORDERS:
+        _score_orders(space, state, job.rows, job.orders, job.indices, job.results)
+    else:
+        _gains_kw(space, state, job.slots, job.rows, job.results)
+    return 0.0

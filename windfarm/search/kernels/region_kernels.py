@@ -6,11 +6,13 @@ from typing import NamedTuple
 from windfarm.core import lanes
 from windfarm.core.jit import inlined, kernel, subroutine
 from windfarm.core.lanes import WIDTH
+from windfarm.core.references import by_reference
 from windfarm.core.values import Floats, Ints
 
 Point = tuple[float, float]
 
 
+@by_reference
 class Region(NamedTuple):
     """The area's edges, indexed by square tiles so that a test costs the same for any outline.
 
@@ -35,6 +37,7 @@ class Region(NamedTuple):
     cell_spots: Ints
 
 
+@by_reference
 class Placement(NamedTuple):
     """Positions, padded to whole lanes.
 

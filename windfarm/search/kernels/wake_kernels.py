@@ -11,7 +11,7 @@ that which the direction gives at this deficit. The share is tabulated for a few
 import math
 
 from windfarm.core import lanes
-from windfarm.core.jit import inlined, pasted, subroutine
+from windfarm.core.jit import inlined, subroutine
 from windfarm.core.lanes import WIDTH
 from windfarm.core.values import Floats
 from windfarm.search.kernels.block_kernels import in_blocks_kw
@@ -123,8 +123,7 @@ def _interact(lookup: WakeLookup, farm: WakeSums, last: int, sign: float, keep: 
     return change_kw + sign * own_kw * farm.earns[last]
 
 
-# A trial on flat ground has code of its own, or it would take half as long again. Elsewhere `keep` is an
-# expression, since numba would compile one version for True and another for False.
+# A trial on flat ground has code of its own, or it would take half as long again.
 @subroutine
 def _flat_gain_kw(lookup: WakeLookup, farm: WakeSums, last: int) -> float:
     return _interact(lookup, farm, last, 1.0, False, False)
@@ -135,22 +134,22 @@ def _any_change_kw(lookup: WakeLookup, farm: WakeSums, last: int, sign: float, k
     return _interact(lookup, farm, last, sign, keep, len(lookup.hills.sectors) > 0)
 
 
-@pasted
+@inlined
 def gain_kw(lookup: WakeLookup, farm: WakeSums, last: int) -> float:
     """What the turbine in slot `last` would add to those before it, wakes both ways counted."""
     if len(lookup.blocks.terms):
-        return in_blocks_kw(lookup, farm, last, 1.0, last < 0)
+        return in_blocks_kw(lookup, farm, last, 1.0, False)
     if len(lookup.hills.sectors):
-        return _any_change_kw(lookup, farm, last, 1.0, last < 0)
+        return _any_change_kw(lookup, farm, last, 1.0, False)
     return _flat_gain_kw(lookup, farm, last)
 
 
-@pasted
+@inlined
 def change_kw(lookup: WakeLookup, farm: WakeSums, last: int, sign: float) -> float:
     """Put the last turbine up (+1) or take it down (−1)."""
     if len(lookup.blocks.terms):
-        return in_blocks_kw(lookup, farm, last, sign, last >= 0)
-    return _any_change_kw(lookup, farm, last, sign, last >= 0)
+        return in_blocks_kw(lookup, farm, last, sign, True)
+    return _any_change_kw(lookup, farm, last, sign, True)
 
 
 @subroutine

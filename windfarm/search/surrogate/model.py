@@ -11,7 +11,7 @@ from windfarm.core.values import Floats, Ints
 from windfarm.energy.conditions import MWH_PER_KW, Conditions
 from windfarm.finance.ledger import Ledger
 from windfarm.network.tree_kernels import Reach, empty_tree
-from windfarm.search.kernels import move_kernels
+from windfarm.search.kernels import calls
 from windfarm.search.kernels.cost_kernels import PULL_COLUMNS, Costs, PartialCosts
 from windfarm.search.kernels.lookup_kernels import LOCAL_ROWS, WakeLookup, WakeSums
 from windfarm.search.kernels.move_kernels import SearchSpace, SearchState
@@ -98,7 +98,7 @@ class Surrogate:
         return np.column_stack([placement.x_m[movable], placement.y_m[movable]])
 
     def score_kw(self, places_m: Floats) -> float:
-        return move_kernels.score_kw(self.space, self.state(places_m), self.count)
+        return calls.score_kw(self.space, self.state(places_m), self.count)
 
 
 def build_surrogate(

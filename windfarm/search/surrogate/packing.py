@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
-import shapely
 
+from windfarm.core.areas import is_on, is_within
 from windfarm.core.values import Floats
 from windfarm.network.cables import estimate_m
 from windfarm.search.kernels import region_kernels
@@ -75,7 +75,7 @@ def _honeycomb(problem: Problem, surrogate: Surrogate, angle: float, origin_m: F
     steps = np.arange(-int(1.7 * span_m / step_m) - 1, int(1.7 * span_m / step_m) + 2)
     basis = step_m * np.array([(math.cos(a), math.sin(a)) for a in (angle, angle + math.pi / 3)]) @ unsqueeze
     points_m = np.stack(np.meshgrid(steps, steps), axis=-1).reshape(-1, 2) @ basis + origin_m
-    return points_m[shapely.contains_xy(inner_area(problem.room), *(points_m + site.centre_m).T)]
+    return points_m[is_within(inner_area(problem.room), *(points_m + site.centre_m).T)]
 
 
 def _edge_honeycombs(problem: Problem, surrogate: Surrogate) -> Iterator[Floats]:
@@ -95,7 +95,7 @@ def _exact_grid(problem: Problem, surrogate: Surrogate) -> Floats:
     west, south, east, north = problem.room.area.bounds
     axes = (np.arange(low, high + 1e-9, step_m)[:200] for low, high in ((west, east), (south, north)))
     points_m = np.column_stack([axis.ravel() for axis in np.meshgrid(*axes)])
-    return points_m[shapely.intersects_xy(problem.room.area, *points_m.T)] - site.centre_m
+    return points_m[is_on(problem.room.area, *points_m.T)] - site.centre_m
 
 
 def _squeeze_in_more(

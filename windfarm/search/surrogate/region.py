@@ -5,6 +5,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from windfarm.core import limits
+from windfarm.core.areas import is_on, is_within
 from windfarm.core.errors import InputError
 from windfarm.core.memo import memo
 from windfarm.core.values import Floats
@@ -30,7 +31,7 @@ def cell_centres(area: BaseGeometry, corner_m: tuple[float, ...], cell_m: float)
         for low, high in zip(corner_m, (east, north), strict=False)
     )
     centres = np.round(np.column_stack([axis.ravel() for axis in np.meshgrid(*axes)]), DECIMALS)
-    return centres[shapely.intersects_xy(area, *centres.T)]
+    return centres[is_on(area, *centres.T)]
 
 
 @memo(16)
@@ -93,7 +94,7 @@ def region_of(room: Room, fine: bool) -> Region:
         edges=np.ascontiguousarray(edges.reshape(-1, 4)),
         starts=np.searchsorted(tile[order], np.arange(len(x) + 1)).astype(np.int64),
         members=edge[order].astype(np.int64),
-        centre_inside=shapely.contains_xy(area, x, y).astype(np.int64),
+        centre_inside=is_within(area, x, y).astype(np.int64),
         west_m=west,
         south_m=south,
         tile_m=tile_m,
@@ -122,6 +123,4 @@ def scatter(area: BaseGeometry, count: int) -> Floats:
     picked = random.choice(triangles, count // 2, p=shapely.area(triangles) / shapely.area(triangles).sum())
     vertices = shapely.get_coordinates(picked).reshape(-1, 4, 2)[:, :3]
     within = (vertices * random.dirichlet(np.ones(3), len(vertices))[:, :, None]).sum(axis=1)
-    return np.ascontiguousarray(
-        np.concatenate([corners, on_edge, within[shapely.contains_xy(area, *within.T)]])
-    )
+    return np.ascontiguousarray(np.concatenate([corners, on_edge, within[is_within(area, *within.T)]]))
