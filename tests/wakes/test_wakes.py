@@ -15,6 +15,7 @@ from windfarm import FrequencyRose, Layout, WakeModel, Wind, evaluate, find_turb
 from windfarm.core import lanes
 from windfarm.project.project import conditions_of
 from windfarm.wakes import farm_kernels
+from windfarm.wakes.deficit_kernels import covered_share
 from windfarm.wakes.models import GENERAL_MODELS, WAKE_MODELS
 from windfarm.wakes.sum_kernels import Niayifar
 from windfarm.wind.series import Channel
@@ -285,3 +286,20 @@ def test_the_other_models_give_a_range_and_the_gaussian_is_unfit_for_land():
 def test_a_mixed_farm_matches_pywake(model, pywake_mwh):
     """`make validate ONLY=mixed_farm` gives these figures."""
     assert evaluate(mixed_project(model)).waked_mwh == pytest.approx(pywake_mwh, abs=0.1)
+
+
+@pytest.mark.parametrize(("dtype", "tolerance"), [(np.float64, 1e-11), (np.float32, 3e-6)])
+def test_the_covered_share_is_that_of_two_circles(dtype, tolerance):
+    @numba.njit
+    def shares(wakes_m, apart_m, found):
+        for k in range(0, len(found), lanes.WIDTH):
+            lanes.store(found, k, covered_share(lanes.load(wakes_m, k), 50.0, lanes.load(apart_m, k)))
+
+    random = np.random.default_rng(0)
+    wakes_m, apart_m = random.uniform((10, 1), (400, 500), (4000, 2)).astype(dtype).T.copy()
+    shares(wakes_m, apart_m, found := np.empty(4000, dtype))
+    wakes_m, apart_m, lens_m2 = wakes_m.astype(float), apart_m.astype(float), 0.0
+    for own_m, other_m in ((wakes_m, 50.0), (50.0, wakes_m)):
+        angle = 2 * np.arccos(np.clip((apart_m**2 + own_m**2 - other_m**2) / (2 * apart_m * own_m), -1, 1))
+        lens_m2 += own_m**2 * (angle - np.sin(angle)) / 2
+    assert found == pytest.approx(lens_m2 / (np.pi * 50**2), abs=tolerance)

@@ -143,7 +143,9 @@ def _exponent(builder: Any, a: Any) -> Any:
 
 def _times_power_of_two(builder: Any, a: Any, whole: Any) -> Any:
     integers, length, _ = _encoding(a)
-    shift = builder.shl(builder.fptosi(whole, integers), length)
+    # By way of 32 bits, since only AVX-512 converts a vector straight to 64.
+    steps = builder.sext(builder.fptosi(whole, ir.VectorType(_INDEX, a.type.count)), integers)
+    shift = builder.shl(steps, length)
     return builder.bitcast(builder.add(builder.bitcast(a, integers), shift), a.type)
 
 
@@ -162,7 +164,7 @@ first = _operation(1, _first, types.float64)
 less_bits = _operation(2, _mask, types.int64)
 # if_less(a, b, x, y): x where a < b, and y elsewhere.
 if_less = _operation(4, lambda builder, a, b, x, y: builder.select(builder.fcmp_ordered("<", a, b), x, y))
-_is_double = _operation(1, lambda builder, a: ir.IntType(1)(_bits(a) == 64), types.boolean)
+is_double = _operation(1, lambda builder, a: ir.IntType(1)(_bits(a) == 64), types.boolean)
 _binary_exponent = _operation(1, _exponent)
 _scaled = _operation(2, _times_power_of_two)
 
@@ -226,6 +228,18 @@ def store(typing: Any, array: Any, start: Any, value: Any) -> Any:
     return (types.void(array, types.int64, value), generate) if fits else None
 
 
+def _converting(given: Any, bits: int) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        convert = builder.fpext if bits == 64 else builder.fptrunc
+        return convert(values[0], signature.return_type.vector)
+
+    return _LanesType(bits, given.width)(given), generate
+
+
+to_single = _builtin(lambda typing, a: _converting(a, 32))
+to_double = _builtin(lambda typing, a: _converting(a, 64))
+
+
 @_builtin
 def highest_bit(typing: Any, bits: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
@@ -241,9 +255,14 @@ def exp_minus(x: Lanes) -> Lanes:
     halvings = floor(x * -1.4426950408889634 + 0.5)
     t = halvings * -0.6931471805599453 - x
     tail = like(x, 1 / 720)
-    if _is_double(x):
+    if is_double(x):
         tail += t * (1 / 5040 + t * (1 / 40320 + t * (1 / 362880 + t * (1 / 3628800))))
-    series = 1.0 + t * (1.0 + t * (1 / 2 + t * (1 / 6 + t * (1 / 24 + t * (1 / 120 + t * tail)))))
+    square = t * t  # in pairs of terms, which need not wait for each other
+    series = (
+        1.0
+        + (t + square * (1 / 2 + t * (1 / 6)))
+        + square * square * (1 / 24 + t * (1 / 120) + square * tail)
+    )
     return _scaled(series, halvings)
 
 

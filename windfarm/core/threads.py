@@ -49,3 +49,15 @@ def run_in_parts(work: Callable[[int, int], None], count: int, least_per_part: i
             work(*span)
         else:
             future.result()
+
+
+def run_together(work: Callable[[], None], most_threads: int) -> None:
+    """Call `work` here and on other threads.
+
+    Each call must take whatever is still to do, until nothing is.
+    """
+    futures = [_POOL.submit(work) for _ in range(min(thread_count(), most_threads) - 1)]
+    work()
+    for future in futures:
+        if not future.cancel():
+            future.result()

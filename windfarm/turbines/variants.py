@@ -16,6 +16,8 @@ def variants_of(turbines: tuple[Turbine, ...], layout: Layout) -> tuple[tuple[Tu
     """
     if not len(layout):
         return (), layout.types
+    if np.isnan(layout.hub_heights_m).all() and (layout.types == layout.types[0]).all():  # as in most farms
+        return (turbines[layout.types[0]],), np.zeros(len(layout), np.int64)
     # One number for each, since sorting numbers is much quicker than sorting pairs.
     codes = layout.types * 1000 + np.nan_to_num(layout.hub_heights_m)
     _, firsts, code_of, counts = np.unique(codes, return_index=True, return_inverse=True, return_counts=True)

@@ -6,9 +6,26 @@ from the wake's axis. Lengths are in metres. Lanes hold wind speeds, or else pai
 
 import math
 
+import numpy as np
+from numpy.polynomial import Chebyshev, Polynomial
+
 from windfarm.core import lanes
 from windfarm.core.jit import inlined
 from windfarm.core.lanes import Lanes
+from windfarm.core.values import Floats
+
+
+def _segment_polynomial(terms: int) -> Floats:
+    """A segment t radii deep is t^1.5 × this, as a share of its disc: (2/π) ∫ √(t (2 − t)) dt, for t ≤ 1."""
+    powers = np.arange(60)
+    binomials = np.cumprod(np.r_[1.0, (0.5 - powers[:-1]) / powers[1:]])
+    series = Polynomial(2 * math.sqrt(2) / math.pi * binomials * (-0.5) ** powers / (powers + 1.5))
+    return Chebyshev.interpolate(series, terms - 1, domain=(0, 1)).convert(kind=Polynomial).coef
+
+
+# Within 1e-7 and 1e-13.
+_SEGMENT_SINGLE, _SEGMENT_DOUBLE = _segment_polynomial(8), _segment_polynomial(14)
+_INVERSES = 1 / np.maximum(np.arange(256.0), 1)
 
 
 @inlined
@@ -18,18 +35,32 @@ def twice_induction(ct: Lanes) -> Lanes:
 
 
 @inlined
-def covered_share(wake_radius_m: Lanes, rotor_radius_m: Lanes, apart_m: Lanes) -> Lanes:
-    """The share of a rotor's disc that lies inside a wake's circle.
+def _segment(depth: Lanes) -> Lanes:
+    """The share of a disc that a chord cuts off, at a depth in radii. Beyond 0 to 2 it is none or all."""
+    lesser = lanes.maximum(lanes.minimum(depth, 2.0 - depth), 0.0)
+    square, even, odd = lesser * lesser, lanes.like(depth, 0.0), lanes.like(depth, 0.0)
+    if lanes.is_double(depth):
+        for power in range(len(_SEGMENT_DOUBLE) - 2, -1, -2):
+            even, odd = even * square + _SEGMENT_DOUBLE[power], odd * square + _SEGMENT_DOUBLE[power + 1]
+    else:
+        for power in range(len(_SEGMENT_SINGLE) - 2, -1, -2):
+            even, odd = even * square + _SEGMENT_SINGLE[power], odd * square + _SEGMENT_SINGLE[power + 1]
+    share = lesser * lanes.sqrt(lesser) * (even + odd * lesser)
+    return lanes.if_less(1.0, depth, 1.0 - share, share)
 
-    Where the circles do not cross, the chord is empty and each angle is 0 or π.
+
+@inlined
+def covered_share(wake_radius_m: Lanes, rotor_radius_m: Lanes, apart_m: Lanes) -> Lanes:
+    """The share of a rotor's disc that lies inside a wake's circle: a segment of each, on their common
+    chord.
     """
     apart_m = lanes.maximum(lanes.like(wake_radius_m, apart_m), 1e-3)
-    wake_m2, rotor_m2 = wake_radius_m * wake_radius_m, rotor_radius_m * rotor_radius_m
-    to_chord_m = 0.5 * (apart_m + (wake_m2 - rotor_m2) / apart_m)
-    half_chord_m = lanes.sqrt(lanes.maximum(wake_m2 - to_chord_m * to_chord_m, 0.0))
-    sectors_m2 = lanes.bearing(half_chord_m, to_chord_m) * wake_m2
-    sectors_m2 += lanes.bearing(half_chord_m, apart_m - to_chord_m) * rotor_m2
-    return (sectors_m2 - apart_m * half_chord_m) * (1.0 / (math.pi * rotor_m2))
+    overlap_m, excess_m = wake_radius_m + rotor_radius_m - apart_m, wake_radius_m - rotor_radius_m
+    per_m3 = 0.5 / (apart_m * wake_radius_m * rotor_radius_m)
+    of_wake = _segment(overlap_m * (apart_m - excess_m) * rotor_radius_m * per_m3)
+    of_rotor = _segment(overlap_m * (apart_m + excess_m) * wake_radius_m * per_m3)
+    widths = 2.0 * apart_m * wake_radius_m * wake_radius_m * per_m3
+    return of_rotor + of_wake * widths * widths
 
 
 @inlined
@@ -79,15 +110,15 @@ def gaussian_over_rotor(thrust_m2: Lanes, sigma_m: Lanes, apart_m2: float, rotor
     a = lanes.minimum(a, 55.0)
     a_term = a_sum = b_term = series = lanes.like(a, 1.0)
     for j in range(1, 5):  # unrolled, so that most wakes never enter the loop below
-        a_term, b_term = a_term * a * (1 / j), b_term * b * (1 / (j + 1))
+        a_term, b_term = a_term * (a * _INVERSES[j]), b_term * (b * _INVERSES[j + 1])
         a_sum += a_term
         series += b_term * a_sum
-    k = 5.0
-    while lanes.less_bits(6e-6, b_term * b):
-        a_term, b_term = a_term * a * (1 / k), b_term * b * (1 / (k + 1))
+    j = 5
+    while lanes.less_bits(6e-6, b_term * b) and j < len(_INVERSES) - 1:
+        a_term, b_term = a_term * (a * _INVERSES[j]), b_term * (b * _INVERSES[j + 1])
         a_sum += a_term
         series += b_term * a_sum
-        k += 1.0
+        j += 1
     return deficit * (series * lanes.exp_minus(a + b))
 
 

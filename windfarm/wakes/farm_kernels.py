@@ -8,6 +8,7 @@ import math
 from typing import NamedTuple
 
 from windfarm.core import lanes
+from windfarm.core.counter_kernels import claim
 from windfarm.core.jit import inlined, kernel
 from windfarm.core.lanes import WIDE, WIDTH, Lanes
 from windfarm.core.references import by_reference
@@ -17,6 +18,7 @@ from windfarm.wakes import sum_kernels as sums
 from windfarm.wakes.curve_kernels import VariantTables
 from windfarm.wakes.sum_kernels import ACROSS_M, ALONG_M, TIE_M, Physics, Rotor, Sources, Target
 
+_CLAIMED = 6
 _SIGHTED = 64  # turbines whose hits fit in one integer
 
 
@@ -62,13 +64,18 @@ class Results(NamedTuple):
 
 @inlined
 def _sort_downwind(farm: Farm, direction_rad: float, order: Ints, places: Floats) -> None:
-    """An insertion sort: the order barely changes from one degree to the next."""
+    """An insertion sort: the order barely changes from one degree to the next.
+
+    Ties go by number, so that no result depends on which direction a thread solved before.
+    """
     east, north = -math.sin(direction_rad), -math.cos(direction_rad)
     for rank in range(len(order)):
         turbine = order[rank]
         distance_m = farm.x_m[turbine] * east + farm.y_m[turbine] * north
         slot = rank
-        while slot > 0 and places[ALONG_M, slot - 1] > distance_m:
+        while slot > 0 and places[ALONG_M, slot - 1] >= distance_m:
+            if places[ALONG_M, slot - 1] == distance_m and order[slot - 1] < turbine:
+                break
             places[ALONG_M, slot], order[slot] = places[ALONG_M, slot - 1], order[slot - 1]
             slot -= 1
         places[ALONG_M, slot], order[slot] = distance_m, turbine
@@ -161,10 +168,20 @@ def solve_directions(
     order: Ints,
     sources: Sources,
     results: Results,
+    next_direction: Ints,
 ) -> None:
-    """Add to the `results`. Once a speed leaves every turbine at rated power, the faster ones are skipped."""
+    """Add to the `results`. Once a speed leaves every turbine at rated power, the faster ones are skipped.
+
+    Threads share `next_direction`, and take a few at a time, so one that starts late holds up no other.
+    """
     speeds, count, flat = tables.free_ms.shape[1], len(order), not len(inflow.air)
-    for direction in range(len(directions_rad)):
+    direction = claimed = 0
+    while True:
+        if direction == claimed:
+            direction = claim(next_direction, _CLAIMED)
+            claimed = direction + _CLAIMED
+        if direction >= len(directions_rad):
+            return
         _sort_downwind(farm, directions_rad[direction], order, sources.places)
         for k in range(0, speeds, WIDE):
             ambient, chance = (
@@ -202,6 +219,7 @@ def solve_directions(
             lanes.store(results.farm_kw, direction * speeds + k, farm_kw)
             if flat and not curves.is_last_lane_negative(spare_ms):
                 break
+        direction += 1
 
 
 @kernel

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from windfarm.core.lanes import WIDE, padded
-from windfarm.core.threads import run_in_parts
+from windfarm.core.threads import run_in_parts, run_together
 from windfarm.core.values import Floats, Ints
 from windfarm.turbines.turbine import Turbine
 from windfarm.wakes import farm_kernels, sum_kernels
@@ -57,21 +57,24 @@ def solve(wakes: WakeSettings, fleet: Fleet, winds: Winds, inflow: Inflow = FLAT
         np.zeros_like(weights),
     )
 
-    def solve_part(start: int, stop: int) -> None:
-        part = slice(start, stop)
+    results, next_direction = Results(lost_kw, free_kw, in_lanes_kw), aligned(np.int64, 1)
+
+    def solve_some() -> None:
+        order, sources = np.arange(count, dtype=np.int64), _sources(count, ready)
         farm_kernels.solve_directions(
             ready.physics,
             ready.tables,
             farm,
-            inflow._replace(speed_up=inflow.speed_up[part], sectors=inflow.sectors[part]),
-            directions_rad[part],
-            weights[part],
-            np.arange(count, dtype=np.int64),
-            _sources(count, ready),
-            Results(lost_kw[part], free_kw[part], in_lanes_kw[part]),
+            inflow,
+            directions_rad,
+            weights,
+            order,
+            sources,
+            results,
+            next_direction,
         )
 
-    run_in_parts(solve_part, directions, _WORTH_A_THREAD // count)
+    run_together(solve_some, directions * count // _WORTH_A_THREAD)
     farm_kw[:, ready.running] = in_lanes_kw[:, : ready.running.stop - ready.running.start]
     return Results(lost_kw, free_kw, farm_kw)
 
@@ -114,6 +117,7 @@ def deficits_at(
         np.arange(count, dtype=np.int64),
         solved,
         Results(np.zeros((1, count)), np.zeros((1, count)), nothing.copy()),
+        np.zeros(1, np.int64),
     )
     east, north = -math.sin(direction_rad), -math.cos(direction_rad)
 

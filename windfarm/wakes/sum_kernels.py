@@ -204,7 +204,7 @@ def _sum_separable(
             share = min(uncovered, pairs[_SHARE, hit])
             weight, uncovered = weight * share, uncovered - share
         summed += _kept(sources, sources.hits[hit], _STRENGTH) * weight
-    if physics.shape != CASCADE:
+    if physics.shape != CASCADE and stop > first:
         summed = lanes.sqrt(summed) * (1 / target.speed_factor)
     return summed, _nothing(sources)
 
@@ -275,8 +275,9 @@ def _cast_niayifar(physics: Niayifar, sources: Sources, rank: int, rotor: Rotor)
 
 
 def _weigh_niayifar(physics: Niayifar, pairs: Floats, first: int) -> None:
-    behind_diameters = 0.5 * _of_pairs(pairs, _BEHIND_M, first) / _of_pairs(pairs, _START_M, first)
-    lanes.store(pairs, _WEIGHT * pairs.shape[1] + first, terms.added_turbulence_fading(behind_diameters))
+    behind_m, start_m = _of_pairs(pairs, _BEHIND_M, first), _of_pairs(pairs, _START_M, first)
+    fading = terms.added_turbulence_fading(0.5 * lanes.to_single(behind_m) / lanes.to_single(start_m))
+    lanes.store(pairs, _WEIGHT * pairs.shape[1] + first, lanes.to_double(fading))
 
 
 def _sum_niayifar(
@@ -306,8 +307,10 @@ def _most_added(sources: Sources, near: int, target: Target) -> Lanes:
         added = _kept(sources, source, _STIRRING) * sources.pairs[_WEIGHT, hit]
         if lanes.less_bits(most, added):
             sigma_m = _kept(sources, source, _WIDTH_M) + _kept(sources, source, _GROWTH) * behind_m
-            share = terms.covered_share(2.0 * sigma_m, target.radius_m, math.sqrt(apart_m2))
-            most = lanes.maximum(most, added * share)
+            apart_m = math.sqrt(apart_m2)
+            if lanes.less_bits(2.0 * sigma_m, apart_m + target.radius_m):
+                added *= terms.covered_share(2.0 * sigma_m, target.radius_m, apart_m)
+            most = lanes.maximum(most, added)
     return most
 
 

@@ -30,6 +30,12 @@ class Schedule:
     longest_step: float = 4.0
     jump_share: float = 0.1
 
+    def steps(self, surrogate: Surrogate, temperature: float) -> StepSettings:
+        # A turbine at rest wanders as the root of the temperature, so far shorter or longer steps are wasted.
+        shortest_m = min(2 * math.sqrt(temperature), self.longest_step / 4) * surrogate.diameter_m
+        longest_m = min(self.longest_step * surrogate.diameter_m, _STEP_RANGE * shortest_m)
+        return StepSettings(temperature * surrogate.free_kw, shortest_m, longest_m, self.jump_share)
+
 
 QUENCH = Schedule(1e-3, 2e-5)
 POLISH = Schedule(3e-4, 2e-8, longest_step=1.0, jump_share=0.02)
@@ -51,16 +57,14 @@ def _anneal(
     )
     while len(slots) and (progress := max(done / max(moves, 1), spent())) < 1:
         temperature = schedule.hottest * (schedule.coldest / schedule.hottest) ** progress
-        # A turbine at rest wanders as the root of the temperature, so far shorter or longer steps are wasted.
-        shortest_m = min(2 * math.sqrt(temperature), schedule.longest_step / 4) * surrogate.diameter_m
-        longest_m = min(schedule.longest_step * surrogate.diameter_m, _STEP_RANGE * shortest_m)
-        steps = StepSettings(temperature * surrogate.free_kw, shortest_m, longest_m, schedule.jump_share)
-        calls.anneal(surrogate.space, state, surrogate.count, slots, chunk, steps)
+        calls.anneal(
+            surrogate.space, state, surrogate.count, slots, chunk, schedule.steps(surrogate, temperature)
+        )
         done += chunk
     return Candidate(calls.score_kw(surrogate.space, state, surrogate.count), surrogate.places_m(state))
 
 
-def _movable_slots(surrogate: Surrogate) -> Ints:
+def movable_slots(surrogate: Surrogate) -> Ints:
     return np.arange(surrogate.space.fixed, surrogate.count, dtype=np.int64)
 
 
@@ -77,7 +81,7 @@ def cool(
         60 if len(places_m) else 3,
     ):
         return FAILED
-    return _anneal(surrogate, state, _movable_slots(surrogate), moves, schedule, deadline)
+    return _anneal(surrogate, state, movable_slots(surrogate), moves, schedule, deadline)
 
 
 def rebuild(
@@ -85,7 +89,7 @@ def rebuild(
 ) -> Candidate:
     """Again and again: melt a few turbines among the frozen rest, let all settle, and keep it if better."""
     random, spent, best = np.random.default_rng(seed), deadline.start(), start
-    slots, unhurried = _movable_slots(surrogate), Deadline(stop=deadline.stop)
+    slots, unhurried = movable_slots(surrogate), Deadline(stop=deadline.stop)
     while moves > 0 and spent() < 1:
         melted = min(surrogate.movable, int(random.integers(2, 9)))
         distances_m = np.hypot(*(best.places_m - random.choice(best.places_m)).T)
@@ -161,6 +165,12 @@ def _greedy(surrogate: Surrogate, count: int, seed: int) -> list[Candidate]:
     return found
 
 
+def loss_share(surrogate: Surrogate, best: Candidate) -> float:
+    """What wakes and costs take from each turbine. Layouts freeze at a temperature in step with it."""
+    own = surrogate.count - surrogate.space.costs.first_own
+    return min(max(1 - best.score_kw / (surrogate.free_kw * own), 0.005), 0.3)
+
+
 def by_score(candidate: Candidate) -> float:
     return candidate.score_kw
 
@@ -173,7 +183,7 @@ def moves_per_second(surrogate: Surrogate, places_m: Floats) -> float:
         surrogate.space,
         state,
         surrogate.count,
-        _movable_slots(surrogate),
+        movable_slots(surrogate),
         moves,
         StepSettings(0.0, 1.0, 4 * surrogate.diameter_m, 0.1),
     )

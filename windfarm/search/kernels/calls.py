@@ -12,9 +12,12 @@ def score_kw(space: SearchSpace, state: SearchState, count: int) -> float:
 
 def anneal(
     space: SearchSpace, state: SearchState, count: int, slots: Ints, moves: int, steps: StepSettings
-) -> None:
-    """Each move takes down the turbine in one of `slots`, tries it in several places, and puts it up."""
-    kernels.work(space, state, Job(kernels.ANNEAL, count, moves, steps=steps, indices=slots))
+) -> int:
+    """Each move takes down the turbine in one of `slots`, tries it in several places, and puts it up.
+
+    Returns how many moves were hops: those that ended more than half the longest step away.
+    """
+    return int(kernels.work(space, state, Job(kernels.ANNEAL, count, moves, steps=steps, indices=slots)))
 
 
 def resize(space: SearchSpace, state: SearchState, count: int, wanted: int, trials: int) -> bool:

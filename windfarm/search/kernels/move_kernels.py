@@ -152,13 +152,17 @@ def _lift(space: SearchSpace, state: SearchState, slot: int, last: int) -> float
 @subroutine
 def _anneal(
     space: SearchSpace, state: SearchState, count: int, slots: Ints, moves: int, steps: StepSettings
-) -> None:
+) -> int:
+    x_m, y_m, last, hops = state.farm.placement.x_m, state.farm.placement.y_m, count - 1, 0
     for _ in range(moves):
         slot = slots[int(uniform(state.random) * len(slots))]
         for column in range(space.costs.pulls.shape[1]):
             state.partial_costs.pull[column] = space.costs.pulls[slot, column]
-        _settle(space, state, count - 1, _lift(space, state, slot, count - 1), TRIALS_PER_MOVE, steps)
-        _swap(state, slot, count - 1)
+        x, y = x_m[slot], y_m[slot]
+        _settle(space, state, last, _lift(space, state, slot, last), TRIALS_PER_MOVE, steps)
+        hops += (x_m[last] - x) ** 2 + (y_m[last] - y) ** 2 > (steps.longest_m / 2) ** 2
+        _swap(state, slot, last)
+    return hops
 
 
 @subroutine
@@ -347,8 +351,8 @@ def work(space: SearchSpace, state: SearchState, job: Job) -> float:
     if job.kind == RESIZE:
         return 1.0 if _resize(space, state, job.slots, job.number, job.trials) else 0.0
     if job.kind == ANNEAL:
-        _anneal(space, state, job.slots, job.indices, job.number, job.steps)
-    elif job.kind == LATTICES:
+        return _anneal(space, state, job.slots, job.indices, job.number, job.steps)
+    if job.kind == LATTICES:
         _score_lattices(space, state, job.slots, job.rows, job.number > 0, job.results)
     elif job.kind == SCREEN:
         _screen_lattices(space, state, job.rows, job.number, job.results)

@@ -8,18 +8,21 @@ import numpy as np
 from windfarm.core.values import Floats
 from windfarm.search.annealing import correction, tasks
 from windfarm.search.annealing.budget import MoveBudget, Task
+from windfarm.search.annealing.grafts import graft
+from windfarm.search.annealing.images import images_of
 from windfarm.search.annealing.lattices import Candidate
-from windfarm.search.annealing.tasks import NUDGE, POLISH, Schedule, by_score
+from windfarm.search.annealing.melts import melted_starts
+from windfarm.search.annealing.tasks import NUDGE, POLISH, QUENCH, Schedule, by_score
 from windfarm.search.run import Run
 from windfarm.search.surrogate.model import Surrogate, build_surrogate
-from windfarm.search.surrogate.packing import pack
 
 # Shares of the budget at which the starts are ready, and at which the polish begins.
-_STARTS_READY, _POLISH_BEGINS = 0.3, 0.82
+_LATTICES_READY, _MELTS_READY, _POLISH_BEGINS = 0.18, 0.66, 0.89
 _ROUNDS = 8
 _LEAST_MOVES_EACH = 60
 _WIDEST_FIELD = 256
-_FINALISTS = 2
+_FINALISTS, _DONORS = 2, 8
+_MOST_TURNED, _IMAGES, _SETTLING_MOVES_EACH = 4, 2, 20
 _CORRECTION_SHARE, _MOST_CORRECTIONS = 0.08, 2
 
 
@@ -30,12 +33,18 @@ def anneal(run: Run, count: int, starts_m: list[Floats], until: float = 1.0) -> 
         return
     budget, free = MoveBudget(run, surrogate, starts_m[0]), not surrogate.space.region.on_grid
     field = [Candidate(surrogate.score_kw(places_m), places_m) for places_m in starts_m]
-    field += _lattice_starts(budget, surrogate, began + _STARTS_READY * (until - began))
+    field += _lattice_starts(budget, surrogate, began + _LATTICES_READY * (until - began))
     surrogate = _reweighed(run, count, max(field, key=by_score), fine=False)
     field = [
         Candidate(surrogate.score_kw(each.places_m), each.places_m)
         for each in _best(field, _WIDEST_FIELD, surrogate)
     ]
+    if free:
+        field = _best(
+            field + melted_starts(budget, surrogate, field[0], began + _MELTS_READY * (until - began)),
+            _WIDEST_FIELD,
+            surrogate,
+        )
     spent_on_one = correction.cost_in_moves(run.problem, surrogate) / budget.total / (until - began)
     corrections = min(int(_CORRECTION_SHARE / spent_on_one), _MOST_CORRECTIONS) if free else 0
     # Each is followed by a polish that takes about as long.
@@ -87,15 +96,25 @@ def _rounds(
     attempts = budget.moves(until) / (_LEAST_MOVES_EACH * surrogate.movable)
     rounds = max(1, min(_ROUNDS, int(attempts / _FINALISTS)))
     widest = min(max(attempts / rounds, _FINALISTS), _WIDEST_FIELD)
+    starts = field[:_DONORS]  # they stay different, while the field comes to be one layout's kin
+    turned: set[float] = set()
     for number in range(1, rounds + 1):
         if run.fraction >= until:
             break
         width = 2 * round(widest * (_FINALISTS / widest) ** min(number / max(rounds - 1, 1), 1) / 2)
         field = _best(field, max(width, 4), surrogate)
         batch = [
-            _attempt(run.random, surrogate, field, rank, anew=number <= 2 and rank % 3 == 2)
+            _attempt(
+                run.random,
+                surrogate,
+                field,
+                starts + field[:_DONORS],
+                rank,
+                anew=number <= 2 and rank % 3 == 2,
+            )
             for rank in range(width)
         ]
+        field += _turned(run, surrogate, field[: max(width // 2, 2)], turned)
         field = _best(
             field + budget.share_out(began + (until - began) * number / rounds, batch),
             _WIDEST_FIELD,
@@ -105,35 +124,40 @@ def _rounds(
     return field
 
 
+def _turned(run: Run, surrogate: Surrogate, leaders: list[Candidate], done: set[float]) -> list[Candidate]:
+    """The best images of those leaders whose scores are not `done` yet, once they have settled."""
+    if surrogate.space.region.on_grid or surrogate.is_uneven:
+        return []
+    fresh = [each for each in leaders[:_MOST_TURNED] if each.score_kw not in done]
+    done.update(each.score_kw for each in fresh)
+    images = [image for each in fresh for image in images_of(run.problem, surrogate, each.places_m)[:_IMAGES]]
+    moves, deadline = _SETTLING_MOVES_EACH * surrogate.movable, run.deadline(1.0)
+    found = run.map(
+        tasks.cool, [(surrogate, each.places_m, QUENCH, moves, run.seed(), deadline) for each in images]
+    )
+    run.spend(moves * len(images))
+    return found
+
+
 def _attempt(
-    random: np.random.Generator, surrogate: Surrogate, field: list[Candidate], rank: int, anew: bool
+    random: np.random.Generator,
+    surrogate: Surrogate,
+    field: list[Candidate],
+    donors: list[Candidate],
+    rank: int,
+    anew: bool,
 ) -> Task[Candidate]:
-    """One try at beating the layout of a rank: reheat it, rebuild parts of it, cross it, or start anew."""
-    parent, own = field[rank % len(field)], surrogate.count - surrogate.space.costs.first_own
-    # Layouts freeze at a temperature in step with what wakes and costs take from each turbine.
-    loss = min(max(1 - field[0].score_kw / (surrogate.free_kw * own), 0.005), 0.3)
+    """One try at beating the layout of a rank: reheat it, rebuild parts of it, graft on it, or start anew."""
+    parent, loss = field[rank % len(field)], tasks.loss_share(surrogate, field[0])
     hottest, coldest = loss * math.exp(random.uniform(math.log(0.04), math.log(0.25))), loss * 4e-4
     choice = random.random()
     if anew:
         return partial(tasks.cool, surrogate, np.empty((0, 2)), Schedule(loss * 0.2, coldest))
-    if choice < 0.45:
+    if choice < 0.35:
         return partial(tasks.cool, surrogate, parent.places_m, Schedule(hottest, coldest))
-    if choice < 0.8 or surrogate.space.region.on_grid:
+    if choice < 0.6 or surrogate.space.region.on_grid:
         return partial(tasks.rebuild, surrogate, parent, hottest / 2)
-    mixed_m = _crossed(
-        surrogate, parent.places_m, field[random.integers(min(len(field), 8))].places_m, random
-    )
-    return partial(tasks.cool, surrogate, mixed_m, Schedule(hottest / 3, coldest))
-
-
-def _crossed(surrogate: Surrogate, first_m: Floats, second_m: Floats, random: np.random.Generator) -> Floats:
-    """One layout on one side of a random line, and the other beyond it."""
-    angle = random.uniform(0, 2 * math.pi)
-    along = np.array([math.cos(angle), math.sin(angle)])
-    line_m = np.quantile(first_m @ along, random.uniform(0.3, 0.7))
-    return pack(
-        surrogate, np.concatenate([first_m[first_m @ along <= line_m], second_m[second_m @ along > line_m]])
-    )
+    return partial(graft, surrogate, parent, donors)
 
 
 def _reweighed(run: Run, count: int, best: Candidate, fine: bool) -> Surrogate:
