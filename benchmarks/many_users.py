@@ -1,5 +1,5 @@
-"""Fifty visitors on the Overview for three minutes, each moving a slider every 3 to 9 s, while two more
-optimise.
+"""A hundred visitors on the Overview for twenty minutes, each moving a slider every 3 to 9 s. A quarter came
+by a shared link, and two more run one design after another.
 
 They are light clients on loopback, so that the time is the server's. One real browser does the same beside
 them.
@@ -24,10 +24,11 @@ from benchmarks.dashboard import redraw_s
 from tests.browser.driving import Server, Visitor, launch
 from tests.browser.protocol import LightVisitor
 from windfarm.core.words import money
+from windfarm.exchange.autosave import Store, new_id
 from windfarm.project.evaluation import evaluate_cached
 from windfarm.search.compilation import compile_everything
 
-_VISITORS, _OPTIMISERS, _SECONDS = 50, 2, 180
+_VISITORS, _READERS, _OPTIMISERS, _SECONDS = 100, 25, 2, 1200
 _LOST_S = 20.0
 _THINKING_S = (3.0, 9.0)
 _SLIDERS = {
@@ -88,10 +89,14 @@ async def _memory_mb(process: psutil.Process, until: float) -> list[float]:
 
 
 async def _crowd(server: Server, seconds: float) -> None:
+    hills = windfarm.load_project("hills")
     async with AsyncExitStack() as stack:
-        users = [
-            await stack.enter_async_context(LightVisitor(server.port)) for _ in range(_VISITORS + _OPTIMISERS)
-        ]
+        store, owner = Store(server.folder / "autosave.sqlite"), new_id()
+        store.save(owner, hills)
+        queries = [f"view={store.share(owner, hills).token}"] * _READERS + [""] * (
+            _VISITORS - _READERS + _OPTIMISERS
+        )
+        users = [await stack.enter_async_context(LightVisitor(server.port, query=each)) for each in queries]
         browsing = asyncio.create_task(
             asyncio.to_thread(_browse, server.url, seconds, ready := threading.Event())
         )
@@ -105,7 +110,7 @@ async def _crowd(server: Server, seconds: float) -> None:
             browsing,
             _memory_mb(psutil.Process(server.process.pid), until),
         )
-    hills, moves = windfarm.load_project("hills"), [move for own in sliding for move in own]
+    moves = [move for own in sliding for move in own]
     lost = sum(
         npv != money(evaluate_cached(hills.replace(economics=hills.economics.replace(**changed))).npv, "USD")
         for _, changed, npv in moves
@@ -117,14 +122,14 @@ async def _crowd(server: Server, seconds: float) -> None:
     ):
         row(name, len(times_s), *(f"{value:.2f} s" for value in np.percentile(times_s, [50, 95, 100])))
     errors = sum(user.errors for user in users) + server.log.read_text().count("Traceback")
-    thirds = ", ".join(f"{part.mean():.0f}" for part in np.array_split(np.array(memory_mb), 3))
+    fifths = ", ".join(f"{part.mean():.0f}" for part in np.array_split(np.array(memory_mb), 5))
     print(
-        f"\n{lost} moves gave no NPV or a wrong one; {errors} errors; {sum(searches)} searches; "
-        f"memory by thirds {thirds} MB."
+        f"\n{lost} moves gave no NPV or a wrong one; {errors} errors; {sum(searches)} designs; "
+        f"memory by fifths {fifths} MB."
     )
 
 
 def run(seconds: float = _SECONDS) -> None:
     compile_everything()
     with tempfile.TemporaryDirectory() as folder, Server(folder) as server:
-        asyncio.run(asyncio.wait_for(_crowd(server, seconds), 3 * _SECONDS))
+        asyncio.run(asyncio.wait_for(_crowd(server, seconds), seconds + 300))

@@ -13,15 +13,12 @@ class LightVisitor:
     when told to.
     """
 
-    def __init__(self, port, page=""):
-        self.address, self.page, self.query, self.page_hash = (
-            f"ws://127.0.0.1:{port}/_stcore/stream",
-            page,
-            "",
-            "",
-        )
+    def __init__(self, port, page="", query="", kept_messages=12):
+        self.kept_messages = kept_messages
+        self.address = f"ws://127.0.0.1:{port}/_stcore/stream"
+        self.page, self.query, self.page_hash = page, query, ""
         self.states, self.elements, self.cache, self.polls, self.errors = {}, {}, {}, {}, 0
-        self.finished = asyncio.Event()
+        self.finished, self.drawn, self.is_polling, self.partial_runs = asyncio.Event(), {}, False, 0
 
     async def __aenter__(self):
         self.socket = await connect(
@@ -83,24 +80,33 @@ class LightVisitor:
             message = ForwardMsg.FromString(data)
             if message.metadata.cacheable and not message.ref_hash:
                 self.cache[message.hash] = message
-                if len(self.cache) > 12:
+                if len(self.cache) > self.kept_messages:
                     del self.cache[next(iter(self.cache))]
             self._take(message)
 
     def _take(self, message):
         kind = message.WhichOneof("type")
+        if kind in ("delta", "ref_hash"):
+            self.drawn[tuple(message.metadata.delta_path)] = message
         if kind == "page_info_changed":
             self.query = message.page_info_changed.query_string
         elif kind == "navigation":
             self.page_hash = message.navigation.page_script_hash
-        elif kind == "new_session" and not message.metadata.run.fragment_ids:
+        elif kind == "new_session" and (fragments := set(message.metadata.run.fragment_ids)):
+            self.is_polling = fragments <= set(self.polls)
+            self.partial_runs += not self.is_polling
+            self.drawn = self.drawn or self.drawn_before  # a whole page was begun, and given up
+        elif kind == "new_session":
+            self.is_polling = False
+            self.drawn_before, self.drawn = self.drawn, {}
             self.finished.clear()
             while self.polls:
                 self.polls.popitem()[1].cancel()
         elif kind == "auto_rerun" and (fragment := message.auto_rerun.fragment_id) not in self.polls:
             self.polls[fragment] = asyncio.create_task(self._poll(fragment, message.auto_rerun.interval))
-        elif kind == "script_finished" and message.script_finished == ForwardMsg.FINISHED_SUCCESSFULLY:
-            self.finished.set()
+        elif kind == "script_finished" and message.script_finished != ForwardMsg.FINISHED_EARLY_FOR_RERUN:
+            if not self.is_polling:
+                self.finished.set()
         elif kind == "delta" and (name := message.delta.new_element.WhichOneof("type")):
             element = getattr(message.delta.new_element, name)
             self.errors += name == "exception"

@@ -228,16 +228,18 @@ def store(typing: Any, array: Any, start: Any, value: Any) -> Any:
     return (types.void(array, types.int64, value), generate) if fits else None
 
 
-def _converting(given: Any, bits: int) -> Any:
+def _to(given: Any, bits: int, *others: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         convert = builder.fpext if bits == 64 else builder.fptrunc
-        return convert(values[0], signature.return_type.vector)
+        return values[0] if bits == given.bits else convert(values[0], signature.return_type.vector)
 
-    return _LanesType(bits, given.width)(given), generate
+    return _LanesType(bits, given.width)(given, *others), generate
 
 
-to_single = _builtin(lambda typing, a: _converting(a, 32))
-to_double = _builtin(lambda typing, a: _converting(a, 64))
+to_single = _builtin(lambda typing, a: _to(a, 32))
+to_double = _builtin(lambda typing, a: _to(a, 64))
+# as_in(a, array): a in the precision of that array.
+as_in = _builtin(lambda typing, a, array: _to(a, array.dtype.bitwidth, array))
 
 
 @_builtin

@@ -87,10 +87,14 @@ class Point:
         return with_option(project, self.option) if self.option else project.replace(layout=self.layout)
 
 
+def layouts_by_count(project: Project) -> tuple[Layout, ...]:
+    """The frontier's, or plain grids if it is not current."""
+    return project.frontier.layouts if project.frontier and is_current(project) else grid_frontier(project)
+
+
 def priced(project: Project, own: Evaluation | None = None) -> list[Point]:
-    """The frontier's layouts, or plain grids if it is not current, all priced in one ledger."""
-    layouts = project.frontier.layouts if project.frontier and is_current(project) else grid_frontier(project)
-    if not layouts:
+    """A layout for each count, all priced in one ledger."""
+    if not (layouts := layouts_by_count(project)):
         return []
     assets = _assets_of_each(without_money(project).replace(layout=_NO_LAYOUT), layouts)
     points, own = points_of(project, layouts, assets), own or evaluate_cached(project)

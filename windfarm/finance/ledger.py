@@ -288,13 +288,20 @@ class Ledger:
     @cached_property
     def break_even_price(self) -> float | None:
         """The `price_per_mwh` at which NPV is zero: 0 if it is never less, and None if it is always less."""
-        at_one, low, high = replace(self, economics=self.economics.replace(price_per_mwh=1.0)), 0.0, 1e15
-        for step in range(9):
-            prices = np.linspace(low, high, 33) if step else np.r_[0, np.geomspace(1e-3, high, 60)]
+        at_one = replace(self, economics=self.economics.replace(price_per_mwh=1.0))
+        prices = np.r_[0, np.geomspace(1e-3, 1e15, 60)]
+        for _ in range(9):
             trials = replace(at_one, scales=Scales(price=prices[:, None]))
-            if not (paying := trials.present_value(trials.net) >= 0).any() or paying[0]:
-                return float(low) if paying[0] else None
-            low, high = prices[paying.argmax() - 1], prices[paying.argmax()]
+            npvs = trials.present_value(trials.net)
+            if not (paying := npvs >= 0).any() or paying[0]:
+                return float(prices[0]) if paying[0] else None
+            bracket = slice(paying.argmax() - 1, paying.argmax() + 1)
+            low, high = prices[bracket]
+            if high - low <= 1e-11 * high:
+                break
+            # NPV is straight between a few kinks, so the guess is soon right.
+            guesses = np.interp(0, npvs[bracket], prices[bracket]) * (1 + np.array([-1e-12, 1e-12]))
+            prices = np.sort(np.r_[np.linspace(low, high, 33), np.clip(guesses, low, high)])
         return float(high)
 
     @cached_property

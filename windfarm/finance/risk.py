@@ -1,6 +1,7 @@
 """How sure the energy and the money are."""
 
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from statistics import NormalDist
 
 import numpy as np
@@ -39,23 +40,18 @@ def npv_cases(ledger: Ledger) -> Floats:
 
     The draws are fixed, so sliders move it smoothly.
     """
-    e, random = ledger.economics, np.random.default_rng(0)
+    e, errors = ledger.economics, _errors(len(ledger.years))
+    deviations = ledger.lasting_deviation, e.price_uncertainty, e.capital_uncertainty, e.operating_uncertainty
+    lasting, price, capital, operating = np.maximum(1 + errors[:, :4] * deviations, 0.0).T[:, :, None]
+    yearly = np.maximum(1 + e.yearly_variation * errors[:, 4:], 0.0)
+    return npv_of(ledger, Scales(lasting * yearly, price, capital, operating))
 
-    def draw(deviation: float, columns: int = 1) -> Floats:
-        half = random.standard_normal((columns, _CASES // 2)).T
-        return np.maximum(
-            1 + deviation * np.vstack([half, -half]), 0.0
-        )  # mirrored, so that the mean is exact
 
-    lasting = draw(ledger.lasting_deviation)
-    price, capital, operating = (
-        draw(e.price_uncertainty),
-        draw(e.capital_uncertainty),
-        draw(e.operating_uncertainty),
-    )
-    return npv_of(
-        ledger, Scales(lasting * draw(e.yearly_variation, len(ledger.years)), price, capital, operating)
-    )
+@lru_cache(maxsize=8)
+def _errors(years: int) -> Floats:
+    """By case: four that last, and one for each year. They are mirrored, so that their mean is exact."""
+    half = np.random.default_rng(0).standard_normal((4 + years, _CASES // 2)).T
+    return np.vstack([half, -half])
 
 
 def worth_of_knowing(ledger: Ledger, deviation: float) -> float:

@@ -8,7 +8,8 @@ import plotly.graph_objects as go
 
 from windfarm.core.values import Floats
 from windfarm.plots import pictures
-from windfarm.plots.maps import Trace, bounds_of, map_figure, plain_turbines, site_traces
+from windfarm.plots.maps import Trace, map_figure, site_traces
+from windfarm.plots.scene import bounds_of
 from windfarm.plots.style import colour_bar
 from windfarm.project.project import Project, conditions_of
 from windfarm.site.grid import widened
@@ -43,7 +44,7 @@ def _heatmap(project: Project, field: pictures.Field, height: int) -> go.Figure:
         zmax=field.high,
         zsmooth="fast",
     )
-    traces = [trace, *site_traces(project, filled=False), plain_turbines(project.layout)]
+    traces = [trace, *site_traces(project)]
     return map_figure(traces, bounds_of(project), height)
 
 
@@ -84,9 +85,7 @@ def land_cover_map(project: Project, height: int = 440) -> go.Figure | None:
         zmax=math.log10(1.5),
     )
     trace["colorbar"] |= ticks
-    return map_figure(
-        [trace, *site_traces(project, filled=False), plain_turbines(project.layout)], bounds, height
-    )
+    return map_figure([trace, *site_traces(project)], bounds, height)
 
 
 def thumbnail(figure: go.Figure) -> go.Figure:

@@ -8,7 +8,8 @@ import plotly.graph_objects as go
 from windfarm.core.values import Floats
 from windfarm.plots import pictures, style
 from windfarm.plots.fields import field_trace
-from windfarm.plots.maps import Trace, bounds_of, map_figure, plain_turbines, site_traces
+from windfarm.plots.maps import Trace, map_figure, site_traces
+from windfarm.plots.scene import bounds_of
 from windfarm.project.project import Project, rules_of
 from windfarm.rules.flicker import DAY_MINUTES, YEAR_DAYS, Flicker
 from windfarm.rules.noise import Noise
@@ -45,9 +46,7 @@ def _contours(
         "labelfont": {"color": style.INK},
     }
     field |= {"type": "contour", "contours": steps, "line": {"color": colour, "width": 0.5}}
-    return map_figure(
-        [field, *site_traces(project, filled=False), plain_turbines(project.layout)], bounds, height
-    )
+    return map_figure([field, *site_traces(project)], bounds, height)
 
 
 def noise_map(project: Project, height: int = 520) -> go.Figure:

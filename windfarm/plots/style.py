@@ -19,7 +19,6 @@ BLUE, ORANGE, GREEN, RED, PURPLE, SKY, GREY = (
     "#8A94A0",
 )
 SERIES = (BLUE, ORANGE, GREEN, PURPLE, RED, SKY, GREY, "#8C6D31")
-STEEP, CABLE, ROAD = "#A8326E", "#3E7C8F", "rgba(176,137,84,0.45)"
 INK = "#1F2933"
 GRID = "rgba(138,148,160,0.25)"
 # One scale for each quantity. Slow wind is dark wherever it is shown, so wakes are too.
@@ -27,6 +26,7 @@ WIND_SCALE = get_colorscale("Viridis")
 ENERGY_SCALE = [[0.0, "#E8F5E0"], [0.5, "#5BB97B"], [1.0, "#00441B"]]
 LOSS_SCALE = [[0.0, "#FDF3C4"], [0.5, "#F0923B"], [1.0, "#9C2A0B"]]
 DIVERGING = [(0.0, "#B35806"), (0.5, "#F4F1EC"), (1.0, "#1A6FA3")]
+Plan = dict[str, Any]
 CONFIG = {
     "displaylogo": False,
     "showSendToCloud": False,
@@ -42,7 +42,18 @@ def plain(text: str) -> str:
 def figure(
     traces: list[dict[str, Any]], x_title: str = "", y_title: str = "", height: int = 340, **layout: Any
 ) -> go.Figure:
-    """Traces are plain dicts, and go unchecked: checking them would take longer than the wakes."""
+    return figure_from(plan(traces, x_title, y_title, height, **layout))
+
+
+def figure_from(planned: Plan) -> go.Figure:
+    """It goes unchecked: checking would take longer than the wakes."""
+    return go.Figure(planned, _validate=False)
+
+
+def plan(
+    traces: list[dict[str, Any]], x_title: str = "", y_title: str = "", height: int = 340, **layout: Any
+) -> Plan:
+    """A figure as plain dicts."""
     # Fitting the margins makes plotly draw everything again, so only axes of names have that done.
     worded = {"xaxis": "ticktext" in layout.get("xaxis", {}), "yaxis": not y_title}
     if any(trace.get("orientation") == "h" for trace in traces):
@@ -71,7 +82,7 @@ def figure(
             "exponentformat": "none",
         }
         layout[name] = axis | layout.get(name, {})
-    return go.Figure({"data": traces, "layout": base | layout}, _validate=False)
+    return {"data": traces, "layout": base | layout}
 
 
 def line(x: Any, y: Any, name: str = "", colour: str = BLUE, **more: Any) -> dict[str, Any]:

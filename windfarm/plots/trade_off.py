@@ -19,7 +19,7 @@ _PICK_MARKS = {
 
 def side_by_side(
     points: list[Point], picks: dict[str, Point], current: Evaluation, height: int = 260
-) -> go.Figure:
+) -> style.Plan:
     """NPV and IRR against the count, side by side in one figure."""
     npv_traces, limits, titles = _plan(points, picks, current, "count", "npv")
     irr_traces, hurdles, _ = _plan(points, picks, current, "count", "irr")
@@ -39,7 +39,7 @@ def side_by_side(
         "fixedrange": True,
     }
     y_axis = {"gridcolor": style.GRID, "zeroline": False, "fixedrange": True, "separatethousands": True}
-    return figure(
+    return style.plan(
         traces,
         height=height,
         shapes=shapes,

@@ -25,7 +25,7 @@ _FIGURES = (
     "Payback",
     "Chance of a loss",
 )
-_DOUBTS, _OF_THE_GROUND = 3, ("Contours", "Too steep", "Over ")
+_DOUBTS = 3
 
 
 def _short(text: str, most: int) -> str:
@@ -63,10 +63,7 @@ def board_page(result: Evaluation) -> str:
 
 def _map(result: Evaluation) -> go.Figure:
     """With little margin, and a legend of only what is built or kept clear."""
-    plan = maps.farm_map(result, cables=True).to_dict()
-    for trace in plan["data"]:
-        if trace.get("name", "").startswith(_OF_THE_GROUND):
-            trace["showlegend"] = False
+    plan = maps.farm_map(result, cables=True, short_legend=True).to_dict()
     layout = plan["layout"]
     layout["margin"] = {"l": 4, "r": 4, "t": 4, "b": 40}
     layout["legend"] |= {"font": {"size": 10}}

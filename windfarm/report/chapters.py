@@ -4,6 +4,7 @@ from windfarm.decisions import frontier, scenarios
 from windfarm.designs import shortlist
 from windfarm.finance import risk
 from windfarm.plots import fields, money, neighbours, trade_off
+from windfarm.plots.style import figure_from
 from windfarm.project.evaluation import Evaluation, ledger_of
 from windfarm.project.project import Project, conditions_of
 from windfarm.report import facts, side_by_side, uncertainty, wording
@@ -32,7 +33,7 @@ def _alternatives(result: Evaluation) -> str:
         bullets(shortlist.explanation(project, rivals)),
         paragraph("No other machines have been compared for these inputs." * (not rivals)),
         figure(
-            trade_off.side_by_side(points, picks, result, 220) if points else None,
+            figure_from(trade_off.side_by_side(points, picks, result, 220)) if points else None,
             f"NPV and IRR by number of turbines, for {'optimised layouts' if is_searched else 'plain grids'}",
         ),
         table(counts),

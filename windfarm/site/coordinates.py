@@ -111,7 +111,13 @@ def middle_in_degrees(points_m: Floats, crs: str | None) -> tuple[float, float] 
     """Latitude and longitude."""
     if not (crs and len(points_m)):
         return None
-    longitude, latitude = transform(points_m.mean(axis=0, keepdims=True), crs, LONGITUDE_LATITUDE)[0]
+    return _in_degrees(crs, *points_m.mean(axis=0).tolist())
+
+
+@lru_cache(maxsize=256)
+def _in_degrees(crs: str, x_m: float, y_m: float) -> tuple[float, float]:
+    """Remembered, since pyproj sets itself up anew in each thread, and every page is drawn in a new one."""
+    longitude, latitude = transform(np.array([[x_m, y_m]]), crs, LONGITUDE_LATITUDE)[0]
     return float(latitude), float(longitude)
 
 

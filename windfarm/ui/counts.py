@@ -12,6 +12,7 @@ from windfarm.core.notes import Note
 from windfarm.core.values import digest
 from windfarm.decisions import frontier
 from windfarm.designs import shortlist
+from windfarm.plots.style import Plan
 from windfarm.project.goal import Frontier
 from windfarm.project.project import Project
 from windfarm.ui import progress, session, widgets
@@ -76,7 +77,7 @@ def taken(project: Project, point: frontier.Point) -> Project:
 
 
 def clickable(
-    figure: go.Figure, points: list[frontier.Point], name: str, title: str = "", **options: Any
+    figure: go.Figure | Plan, points: list[frontier.Point], name: str, title: str = "", **options: Any
 ) -> None:
     """A chart of these points. A click on one takes its layout."""
     drafts = session.current().drafts

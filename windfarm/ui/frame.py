@@ -17,7 +17,7 @@ from windfarm.project.checklist import OWN, is_unfinished, whose
 from windfarm.project.options import has_shortlist
 from windfarm.project.project import Project
 from windfarm.report import wording
-from windfarm.ui import addresses, compiling, notices, progress, session, sharing, widgets
+from windfarm.ui import addresses, compiling, notices, parts, progress, repricing, session, sharing, widgets
 from windfarm.ui.overview import intake
 from windfarm.ui.turns import TURNS
 from windfarm.ui.widgets import literal
@@ -53,6 +53,8 @@ def _show(title: str, render: Callable[[], None]) -> None:
             ):
                 session.result()
         visitor = session.current()
+        parts.begin_page()
+        repricing.begin_page()
         visitor.page_is_new = visitor.drawn_page != title
         session.synchronise()
         if visitor.shut_out:
@@ -119,6 +121,13 @@ def _headline(title: str) -> None:
             with st.container(horizontal=True, gap="xsmall"):
                 notices.checks_menu()
                 notices.checklist_menu()
+        with st.container(width="content"):
+            _figures()
+
+
+@repricing.follows
+def _figures() -> None:
+    with st.container(horizontal=True, width="content", key="key-figures"):
         for label, text in wording.headline(session.result()).items():
             shown = "–" if is_unfinished(session.project()) else literal(text)
             st.metric(label, shown, help=wording.GLOSSARY[label], width="content")

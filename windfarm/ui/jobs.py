@@ -20,15 +20,20 @@ from windfarm.ui.turns import TURNS
 # Browsers slow a hidden tab's timers to one a minute, and that must not look like leaving.
 ABANDONED_AFTER_S = 150.0
 FORGOTTEN_AFTER_S = 3600.0
-_NICENESS = 10
+_NICENESS, _JOB_NAME = 10, "windfarm-job"
+_LEAST_WORK_S = 0.005
 
 
 class _Stop(threading.Event):
     """A search's workers look at this every few milliseconds, which is their chance to let pages go first."""
 
+    _own = threading.local()
+
     def is_set(self) -> bool:
-        if threading.current_thread().name.startswith(WORKER_NAME):
+        is_searching = threading.current_thread().name.startswith((WORKER_NAME, _JOB_NAME))
+        if is_searching and time.monotonic() > getattr(self._own, "works_until", 0.0):
             TURNS.give_way()
+            self._own.works_until = time.monotonic() + _LEAST_WORK_S
         return super().is_set()
 
 
@@ -121,7 +126,7 @@ class Board:
                 self._queue.remove(job)
                 self._running.append(job)
                 job.state = "preparing"
-                threading.Thread(target=self._run, args=(job,), daemon=True, name="windfarm-job").start()
+                threading.Thread(target=self._run, args=(job,), daemon=True, name=_JOB_NAME).start()
 
     def _run(self, job: Job) -> None:
         def note(progress: Progress) -> None:

@@ -14,10 +14,12 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 from windfarm.core.values import digest
 from windfarm.exchange.imports import Imported
 from windfarm.formats.files import File
-from windfarm.plots.style import CONFIG
+from windfarm.plots.style import CONFIG, Plan
 from windfarm.project.project import Project
 from windfarm.ui import misplaced, session
+from windfarm.ui.turns import TURNS
 
+SLIDER = " slider"  # the end of a slider's key
 Apply = Callable[[Project, Any], Project | Imported]
 
 
@@ -40,20 +42,37 @@ def messages(key: str) -> None:
         getattr(st, kind)(literal(text))
 
 
-def _is_polling() -> bool:
+def is_partial_run() -> bool:
     """A fragment's run brings the browser's values of all widgets, which may be older than the project's."""
     context = get_script_run_ctx()
     return bool(context and context.fragment_ids_this_run)
 
 
-def bound(widget: Callable[..., Any], label: str, key: str, value: Any, apply: Apply, **options: Any) -> None:
+def bound(
+    widget: Callable[..., Any],
+    label: str,
+    key: str,
+    value: Any,
+    apply: Apply,
+    then: Callable[[], None] | None = None,
+    **options: Any,
+) -> None:
+    """`then` is called after a change, still within the widget's callback."""
     visitor = session.current()
 
     def changed() -> None:
         given = st.session_state[key]
-        if not _is_polling():
+        if not is_partial_run():
             session.change(lambda project: apply(project, given), key)
         visitor.taken_up[key] = given
+
+    def on_change() -> None:
+        if not then or is_partial_run():
+            changed()
+            return
+        with TURNS.take():
+            changed()
+            then()
 
     is_shown = not visitor.page_is_new and key in st.session_state
     if is_shown and st.session_state[key] != value:
@@ -66,7 +85,7 @@ def bound(widget: Callable[..., Any], label: str, key: str, value: Any, apply: A
     if not is_shown:
         st.session_state[key] = value
     visitor.taken_up[key] = value
-    visitor.taken_up[key] = widget(label, key=key, on_change=changed, **options)
+    visitor.taken_up[key] = widget(label, key=key, on_change=on_change, **options)
     messages(key)
 
 
@@ -88,7 +107,7 @@ def number(
         return (None if blank else value) if typed is None else typed if whole else round(typed / scale, 12)
 
     shown = None if value is None else int(value) if whole else float(round(value * scale, 9))
-    options = {"placeholder": blank} if blank else {}
+    options: dict[str, Any] = {"placeholder": blank} if blank else {}
     widget = (lambda label, **more: st.number_input(label, value=None, **more)) if blank else st.number_input
     bound(
         widget,
@@ -104,7 +123,14 @@ def number(
 
 
 def slider(
-    label: str, path: str, low: float, high: float, step: float, scale: float = 1.0, help: str | None = None
+    label: str,
+    path: str,
+    low: float,
+    high: float,
+    step: float,
+    scale: float = 1.0,
+    help: str | None = None,
+    then: Callable[[], None] | None = None,
 ) -> None:
     """Its range grows to hold the field's value. Under "Type exact numbers" it is a box instead."""
     if st.session_state.get("exact numbers"):
@@ -115,15 +141,16 @@ def slider(
     ranges = session.current().drafts.setdefault("slider ranges", {})
     widened = high * 2 ** math.ceil(math.log2(shown / high) + 0.3) if shown > high else high
     # The range stays put while its own slider moves, and is chosen afresh for a value from elsewhere.
-    if st.session_state.get(f"{path} slider") != shown or path not in ranges:
+    if st.session_state.get(path + SLIDER) != shown or path not in ranges:
         ranges[path] = kind(min(low, shown)), kind(widened)
     convert = _setter(path, lambda value: value if kind is int else round(value / scale, 12))
     bound(
         st.slider,
         label,
-        f"{path} slider",
+        path + SLIDER,
         shown,
         convert,
+        then,
         min_value=ranges[path][0],
         max_value=ranges[path][1],
         step=step,
@@ -242,11 +269,29 @@ def table_form(
     messages(key)
 
 
-def chart(figure: go.Figure | None, key: str, title: str = "", **options: Any) -> None:
+class _Planned(go.Figure):
+    """Hands Streamlit a figure's plan as it is.
+
+    Building the figure, and the plan again from that, takes 5 ms.
+    """
+
+    def __init__(self, plan: Plan) -> None:
+        object.__setattr__(self, "_plan", plan)
+
+    def to_dict(self) -> Plan:
+        return self._plan
+
+
+def chart(figure: go.Figure | Plan | None, key: str, title: str = "", **options: Any) -> None:
     if figure is not None:
         if title:
             st.markdown(f"**{literal(title)}**")
-        st.plotly_chart(figure, key=key, config=CONFIG | options.pop("config", {}), **options)
+        st.plotly_chart(
+            _Planned(figure) if isinstance(figure, dict) else figure,
+            key=key,
+            config=CONFIG | options.pop("config", {}),
+            **options,
+        )
 
 
 def pairs(rows: Mapping[str, str]) -> None:

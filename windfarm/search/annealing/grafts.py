@@ -31,7 +31,7 @@ def graft(
     count, unhurried = surrogate.movable, Deadline(stop=deadline.stop)
     while moves > 0 and spent() < 1:
         moves -= 1 + _PATCHES * count // _TURBINES_PER_MOVE
-        donor_m = donors[random.integers(len(donors))].places_m
+        donor_m = donors[int(random.integers(len(donors)))].places_m
         both_m = np.concatenate([best.places_m, donor_m])
         is_new = np.hypot(*(both_m[:, None] - best.places_m).T).min(axis=0) > 2 * surrogate.diameter_m
         choices = np.array([_patched(both_m, random) for _ in range(_PATCHES)])

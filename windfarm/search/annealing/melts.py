@@ -53,7 +53,7 @@ def _freezing_range(budget: MoveBudget, surrogate: Surrogate, best: Candidate) -
     run, temperatures = budget.run, _TEMPERATURES * tasks.loss_share(surrogate, best)
     probes = [(surrogate, best.places_m, temperatures, run.seed(), run.deadline(1.0)) for _ in range(2)]
     hops = np.sum(run.map(_hops, probes), axis=0)
-    run.spend(2 * _PROBING_MOVES * np.count_nonzero(hops))
+    run.spend(2 * _PROBING_MOVES * int(np.count_nonzero(hops)))
     rarity = -np.log(np.minimum.accumulate((hops + 0.5) / (2 * _PROBING_MOVES)))
     hottest, coldest = np.interp(-np.log([_MOLTEN_HOPS, _FROZEN_HOPS]), rarity, temperatures).tolist()
     return Schedule(hottest, coldest, jump_share=_JUMP_SHARE)

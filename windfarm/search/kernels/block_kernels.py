@@ -36,39 +36,47 @@ def _term(terms: Floats, at: int, phase_share: float, row_share: float) -> Lanes
 
 @inlined
 def _local(lookup: WakeLookup, farm: WakeSums, slot: int, row: int, direction: int) -> float:
-    return farm.local[slot, row, lookup.hills.sectors[direction]] if len(lookup.hills.sectors) else 1.0
+    return farm.local[slot, row, lookup.hills.sectors[direction]]
 
 
 @inlined
-def _power_kw(lookup: WakeLookup, farm: WakeSums, slot: int, direction: int, squares: Lanes) -> Lanes:
-    curves, level = lookup.blocks.curves, farm.kinds[slot] * lookup.blocks.curves.shape[1]
-    if len(lookup.hills.sectors):
+def _power_kw(
+    lookup: WakeLookup, curves: Floats, farm: WakeSums, slot: int, direction: int, squares: Lanes
+) -> Lanes:
+    level, hilly = farm.kinds[slot] * curves.shape[1], len(lookup.hills.sectors) > 0
+    if hilly:
         level += int(_local(lookup, farm, slot, FIRST_COLUMN, direction))
-    term = lanes.sqrt(lanes.maximum(squares * _local(lookup, farm, slot, SQUARE_SCALE, direction), 0.0))
-    term, at = lanes.minimum(term, DEEPEST), (level * farm.squares.shape[1] + direction) * POWERS
-    power_kw = lanes.load(curves, at + (POWERS - 1) * WIDTH)
-    for power in range(POWERS - 2, -1, -1):
-        power_kw = power_kw * term + lanes.load(curves, at + power * WIDTH)
-    return power_kw * _local(lookup, farm, slot, GROSS_KW, direction)
+        squares = squares * _local(lookup, farm, slot, SQUARE_SCALE, direction)
+    square = lanes.minimum(lanes.maximum(squares, 0.0), DEEPEST**2)
+    at = (level * farm.squares.shape[1] + direction) * POWERS
+    even, odd = lanes.load(curves, at + (POWERS - 2) * WIDTH), lanes.load(curves, at + (POWERS - 1) * WIDTH)
+    for power in range(POWERS - 4, -1, -2):  # in the square, so that these need not wait for the root
+        even = even * square + lanes.load(curves, at + power * WIDTH)
+        odd = odd * square + lanes.load(curves, at + (power + 1) * WIDTH)
+    power_kw = even + odd * lanes.sqrt(square)
+    return power_kw * _local(lookup, farm, slot, GROSS_KW, direction) if hilly else power_kw
 
 
-@subroutine
-def in_blocks_kw(lookup: WakeLookup, farm: WakeSums, last: int, sign: float, keep: bool) -> float:
-    """Add (+1) or take away (−1) the last turbine's wakes. Returns the change in the farm's power."""
-    in_sight, terms, squares = look_around(lookup, farm, last), lookup.blocks.terms, farm.squares
+@inlined
+def _interact(
+    lookup: WakeLookup, terms: Floats, curves: Floats, farm: WakeSums, last: int, sign: float, keep: bool
+) -> float:
+    """Add (+1) or take away (−1) the last turbine's wakes, in the tables' precision.
+
+    Returns the change in power.
+    """
+    in_sight, squares, hilly = look_around(lookup, farm, last), farm.squares, len(lookup.hills.sectors) > 0
     (_, rows, phases, span), directions = terms.shape, squares.shape[1]
-    kind, kinds, own, change_kw = farm.kinds[last], len(lookup.power_kw), last * directions, lanes.splat(0.0)
+    kind, kinds, own = farm.kinds[last], len(lookup.power_kw), last * directions
+    theirs_kw = lanes.as_in(lanes.splat(0.0), terms)
     if sign > 0:
-        if len(lookup.hills.sectors):
+        if hilly:
             feel_hills(lookup, farm, last)
         for start in range(0, directions, WIDTH):
             lanes.store(squares, own + start, lanes.splat(lookup.background))
     for seen in range(in_sight):
-        other, bearing, row = (
-            farm.seen[seen],
-            farm.sight[BEARING, seen] + directions,
-            int(farm.sight[ROW, seen]),
-        )
+        other, bearing = farm.seen[seen], farm.sight[BEARING, seen] + directions
+        row, earns = int(farm.sight[ROW, seen]), lanes.like(theirs_kw, farm.earns[other])
         cast, received = kind * kinds + farm.kinds[other], farm.kinds[other] * kinds + kind
         row_share, phase = farm.sight[ROW, seen] - row, (bearing - int(bearing)) * (phases - 1)
         at, reach = (row * phases + int(phase)) * span + span // 2 - int(bearing), lookup.reach[cast, row]
@@ -78,26 +86,43 @@ def in_blocks_kw(lookup: WakeLookup, farm: WakeSums, last: int, sign: float, kee
             )
             away = towards + directions // 2 if 2 * towards < directions else towards - directions // 2
             term = _term(terms, cast * rows * phases * span + at + start, phase - int(phase), row_share)
-            ours, theirs = term * _local(lookup, farm, last, SPEED_UP, away), other * directions + away
-            summed = lanes.load(squares, theirs) + ours * ours * sign
-            power_kw = _power_kw(lookup, farm, other, away, summed)
-            change_kw = change_kw + (power_kw - lanes.load(farm.power_kw, theirs)) * farm.earns[other]
+            ours = term * _local(lookup, farm, last, SPEED_UP, away) if hilly else term
+            theirs = other * directions + away
+            summed = lanes.as_in(lanes.load(squares, theirs), terms) + ours * ours * sign
+            power_kw = _power_kw(lookup, curves, farm, other, away, summed)
+            theirs_kw += (power_kw - lanes.as_in(lanes.load(farm.power_kw, theirs), terms)) * earns
             if keep:
-                lanes.store(squares, theirs, summed)
-                lanes.store(farm.power_kw, theirs, power_kw)
+                lanes.store(squares, theirs, lanes.to_double(summed))
+                lanes.store(farm.power_kw, theirs, lanes.to_double(power_kw))
             if sign > 0:
                 if cast != received:
                     term = _term(
                         terms, received * rows * phases * span + at + start, phase - int(phase), row_share
                     )
-                term = term * _local(lookup, farm, other, SPEED_UP, towards)
-                lanes.store(squares, own + towards, lanes.load(squares, own + towards) + term * term)
+                if hilly:
+                    term *= _local(lookup, farm, other, SPEED_UP, towards)
+                lanes.store(
+                    squares, own + towards, lanes.load(squares, own + towards) + lanes.to_double(term * term)
+                )
+    own_kw = lanes.splat(0.0)
     for start in range(0, directions, WIDTH):
         if sign > 0:
+            summed = lanes.as_in(lanes.load(squares, own + start), terms)
             lanes.store(
                 farm.power_kw,
                 own + start,
-                _power_kw(lookup, farm, last, start, lanes.load(squares, own + start)),
+                lanes.to_double(_power_kw(lookup, curves, farm, last, start, summed)),
             )
-        change_kw = change_kw + lanes.load(farm.power_kw, own + start) * (sign * farm.earns[last])
-    return lanes.total(change_kw)
+        own_kw += lanes.load(farm.power_kw, own + start)
+    return lanes.total(lanes.to_double(theirs_kw) + own_kw * (sign * farm.earns[last]))
+
+
+@subroutine
+def gain_in_blocks_kw(lookup: WakeLookup, farm: WakeSums, last: int) -> float:
+    """A trial leaves nothing behind, so the rounding of single precision cannot build up."""
+    return _interact(lookup, lookup.blocks.single_terms, lookup.blocks.single_curves, farm, last, 1.0, False)
+
+
+@subroutine
+def change_in_blocks_kw(lookup: WakeLookup, farm: WakeSums, last: int, sign: float) -> float:
+    return _interact(lookup, lookup.blocks.terms, lookup.blocks.curves, farm, last, sign, True)

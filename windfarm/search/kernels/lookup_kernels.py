@@ -36,11 +36,14 @@ class Blocks(NamedTuple):
     """The same tables, for summing eight directions at once with no search in them. Empty if they are not.
 
     `terms` is (pair, row, phase, direction from the wake's axis), where the phase is the axis's share of a
-    step. `curves` (kind, level, block, power, direction in it) are polynomials for `power_kw`.
+    step. `curves` (kind, level, block, power, direction in it) are polynomials for `power_kw`. Trials read
+    their copies in single precision.
     """
 
     terms: Floats
     curves: Floats
+    single_terms: Floats
+    single_curves: Floats
 
 
 @by_reference

@@ -14,7 +14,7 @@ from windfarm.core import lanes
 from windfarm.core.jit import inlined, subroutine
 from windfarm.core.lanes import WIDTH
 from windfarm.core.values import Floats
-from windfarm.search.kernels.block_kernels import in_blocks_kw
+from windfarm.search.kernels.block_kernels import change_in_blocks_kw, gain_in_blocks_kw
 from windfarm.search.kernels.lookup_kernels import (
     BEARING,
     FIRST_COLUMN,
@@ -138,7 +138,7 @@ def _any_change_kw(lookup: WakeLookup, farm: WakeSums, last: int, sign: float, k
 def gain_kw(lookup: WakeLookup, farm: WakeSums, last: int) -> float:
     """What the turbine in slot `last` would add to those before it, wakes both ways counted."""
     if len(lookup.blocks.terms):
-        return in_blocks_kw(lookup, farm, last, 1.0, False)
+        return gain_in_blocks_kw(lookup, farm, last)
     if len(lookup.hills.sectors):
         return _any_change_kw(lookup, farm, last, 1.0, False)
     return _flat_gain_kw(lookup, farm, last)
@@ -148,7 +148,7 @@ def gain_kw(lookup: WakeLookup, farm: WakeSums, last: int) -> float:
 def change_kw(lookup: WakeLookup, farm: WakeSums, last: int, sign: float) -> float:
     """Put the last turbine up (+1) or take it down (−1)."""
     if len(lookup.blocks.terms):
-        return in_blocks_kw(lookup, farm, last, sign, True)
+        return change_in_blocks_kw(lookup, farm, last, sign)
     return _any_change_kw(lookup, farm, last, sign, True)
 
 

@@ -45,7 +45,10 @@ def wind_in_blocks(conditions: Conditions, about: int) -> WindTable:
 
 def in_blocks(lookup: WakeLookup, phases: int) -> WakeLookup:
     reach = np.maximum(lookup.reach, np.c_[lookup.reach[:, 1:], lookup.reach[:, -1]]) + 1 / phases
-    return lookup._replace(reach=reach, blocks=Blocks(_terms(lookup, phases), _curves(lookup)))
+    terms, curves = _terms(lookup, phases), _curves(lookup)
+    single_curves = aligned(np.float32, *curves.shape)
+    single_curves[:] = curves
+    return lookup._replace(reach=reach, blocks=Blocks(terms, curves, terms.astype(np.float32), single_curves))
 
 
 def _terms(lookup: WakeLookup, phases: int) -> Floats:

@@ -16,7 +16,7 @@ from windfarm.wakes.tables import Variant
 from windfarm.wind.table import WindTable
 
 _FLAT = Hills(0.0, 0.0, 1.0, np.empty((0, 0, 0, 2, 0)), np.empty(0, np.int64), 1.0, 1.0, 1, 0.0)
-_NO_BLOCKS = Blocks(np.empty((0, 0, 0, 0)), np.empty((0, 0, 0, 0, 0)))
+_NO_BLOCKS = Blocks(*(np.empty((0,) * axes, dtype) for dtype in (np.float64, np.float32) for axes in (4, 5)))
 _TYPICAL_DISTANCE_DIAMETERS = 8.0
 # Most turbines that cast a wake stand in some wake themselves, and take their thrust from there.
 _TYPICAL_SPEED_SHARE = 0.96

@@ -63,7 +63,7 @@ def render() -> None:
         )
     with right:
         widgets.chart(
-            maps.farm_map(result, cables=True, height=380),
+            maps.farm_map(result, cables=True, height=380, short_legend=True),
             "chosen map",
             f"Your layout: {result.count} turbines",
         )

@@ -1,31 +1,32 @@
 """The Python side of the map editor. Users' text reaches it as data, and is never read as markup."""
 
 import json
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import streamlit as st
-from plotly.colors import sample_colorscale
-from shapely.geometry.base import BaseGeometry
 
 from windfarm.core.memo import memo
+from windfarm.core.values import digest
 from windfarm.exchange.edits import apply_edit, with_site_round_layout
-from windfarm.plots import maps, style
+from windfarm.plots import scene
 from windfarm.plots.relief import relief_of
+from windfarm.plots.scene import Layer
+from windfarm.plots.symbols import SYMBOLS
 from windfarm.project.evaluation import evaluate_cached, violations_of
-from windfarm.project.project import Project, has_mast, rules_of, substations_of, without_money
-from windfarm.project.works import works_of
+from windfarm.project.project import Project, has_mast, rules_of, without_money
 from windfarm.site.grid import Bounds, widened
 from windfarm.site.land import Site
 from windfarm.ui import session, widgets
 from windfarm.ui.editor.tiles import tiles_for
 
-_LOSS_COLOURS = sample_colorscale(style.LOSS_SCALE, np.linspace(0, 1, 21))
+_SYMBOLS = json.dumps({name: asdict(symbol) for name, symbol in SYMBOLS.items()})
 _HERE = Path(__file__).parent
 _SOURCES: dict[str, Any] = {
     "css": (_HERE / "editor.css").read_text(encoding="utf-8"),
-    "js": (_HERE / "editor.js").read_text(encoding="utf-8"),
+    "js": f"const SYMBOLS = {_SYMBOLS};\n" + (_HERE / "editor.js").read_text(encoding="utf-8"),
 }
 
 
@@ -42,12 +43,9 @@ def map_editor(key: str, overlay: dict[str, Any] | None = None, compact: bool = 
     # The count of edits makes the map redraw after one that was refused.
     data = {"edits": visitor.drafts.get("edits", 0), "overlay": overlay, "compact": compact}
     project = without_money(result.project)
-    data["parts"] = [
-        _ground(project.site, maps.bounds_of(project), has_mast(project)),
-        _machines(project),
-    ]
+    data["parts"] = [_ground(project.site, scene.bounds_of(project)), _machines(project)]
     if result.project.site.crs and st.session_state.get("base map") and not compact:
-        data["tiles"] = tiles_for(result.project.site.crs, maps.bounds_of(result.project))
+        data["tiles"] = tiles_for(result.project.site.crs, scene.bounds_of(result.project))
     st.components.v2.component("windfarm_map", **_SOURCES)(key=key, data=data, on_edit_change=edited)
     widgets.messages(key)
     if any(violation.rule == "boundary" for violation in violations_of(result)):
@@ -70,89 +68,65 @@ def map_view(key: str, picture: dict[str, Any], caption: str = "") -> None:
         "view": True,
         "bounds": picture["bounds"],
         "overlay": picture,
-        "boundary": _rings(project.site.boundary.geometry, project.site),
-        "dots": project.layout.points_m.round().tolist(),
+        "ground": _plain(scene.boundary_layers(project.site, over_picture=True)),
+        "farm": _plain(scene.dot_layers(project.layout)),
         "caption": caption,
     }
     st.components.v2.component("windfarm_map", **_SOURCES)(key=key, data=data)
 
 
-def _rings(area: BaseGeometry, site: Site) -> list[list[list[float]]]:
-    return [ring.round(1).tolist() for ring in maps.drawn_rings(area, site)]
+def _plain(layers: list[Layer]) -> list[dict[str, Any]]:
+    """For JSON. Points keep every digit, since an edit names its turbine by its place."""
+    return [
+        vars(layer)
+        | {
+            "shapes": np.asarray(layer.shapes, float).tolist()
+            if SYMBOLS[layer.symbol].mark
+            else [[np.round(line, 1).tolist() for line in shape] for shape in layer.shapes]
+        }
+        for layer in layers
+    ]
 
 
 @memo(16)
-def _ground(site: Site, bounds: Bounds, shows_mast: bool) -> str:
+def _ground(site: Site, bounds: Bounds) -> str:
     """What stays the same while turbines move, as JSON, so that it is not encoded on every run."""
-    found: dict[str, Any] = {
+    relief = relief_of(site, widened(bounds, 0.3 * max(bounds[2] - bounds[0], bounds[3] - bounds[1])))
+    found = {
         "bounds": bounds,
         "north": site.true_north_deg,
-        "boundary": _rings(site.boundary.geometry, site),
-        "buildable": _rings(site.buildable, site),
-        "exclusions": [
-            {"rings": _rings(each.area, site), "label": each.name, "barrier": each.barrier}
-            for each in site.exclusions
-        ],
+        "site": digest(site.boundary),
+        "relief": relief and {"image": relief.image, "bounds": relief.bounds},
+        "ground": _plain(scene.ground_layers(site, relief)),
     }
-    if not site.has_local_wind:
-        return json.dumps(found)
-    span_m = max(bounds[2] - bounds[0], bounds[3] - bounds[1])
-    found |= {"barred": _rings(maps.barred_by_slope(site), site), "slope": site.max_slope_deg}
-    if shows_mast:  # one that is not placed yet waits beside the middle
-        waiting_m = site.centre_m[0] - 0.06 * span_m, site.centre_m[1]
-        found["mast"] = {"at": site.mast_m or waiting_m, "placed": bool(site.mast_m)}
-    if relief := relief_of(site, widened(bounds, 0.3 * span_m)):
-        lines = {
-            name: [each.astype(int).tolist() for each in getattr(relief, name)]
-            for name in ("contours", "steep")
-        }
-        found["relief"] = {
-            "image": relief.image,
-            "bounds": relief.bounds,
-            "interval": relief.interval_m,
-            **lines,
-        }
     return json.dumps(found, separators=(",", ":"))
 
 
 @memo(256)
 def _machines(project: Project) -> str:
-    result, site, rules = evaluate_cached(project), project.site, rules_of(project)
-    losses = maps.wake_losses(result)
-    worst = float(losses.max(initial=1.0))
-    failed, works = maps.failed_checks(result), works_of(project)
-    rooms_m, locked = rules.spacing_m(result.layout).tolist(), result.layout.locked.tolist()
-    turbines = [
-        {
-            "at": [turbine.x_m, turbine.y_m],
-            "colour": _LOSS_COLOURS[round(20 * losses[index] / worst)],
-            "room": rooms_m[index],
-            "locked": locked[index],
-            "broken": index in failed,
-            "label": "\n".join(words),
-        }
-        for index, (turbine, words) in enumerate(
-            zip(result.turbines, maps.turbine_words(result), strict=True)
-        )
+    result, rules = evaluate_cached(project), rules_of(project)
+    worst = scene.worst_loss_of(result)
+    layers = [
+        *scene.network_layers(project),
+        *scene.surrounding_layers(project),
+        *scene.turbine_layers(result, worst),
+        *_waiting_mast(project),
     ]
-    dwellings = [
-        {
-            "at": [own.x_m, own.y_m],
-            "broken": found.noise_dba > own.limit_dba,
-            "label": maps.dwelling_words(own, found),
-        }
-        for own, found in zip(site.dwellings, result.dwellings, strict=True)
-    ]
-    scene = {
-        "turbines": turbines,
+    places_m, rooms_m = result.layout.points_m.tolist(), rules.spacing_m(result.layout).tolist()
+    found = {
+        "farm": _plain(layers),
+        "turbines": [{"at": at, "room": room} for at, room in zip(places_m, rooms_m, strict=True)],
         "stretch": np.linalg.inv(rules.squeeze).tolist(),
-        "neighbours": project.neighbours.points_m.tolist(),
-        "dwellings": dwellings,
-        "substations": substations_of(project),
-        "cables": [np.round(run.path_m, 1).tolist() for run in works.cabling.runs],
-        "roads": [path_m.round(1).tolist() for path_m in works.roads.paths_m if project.network.routed],
-        "routed": project.network.routed,
-        "failing": ", ".join(dict.fromkeys(violation.rule for violation in violations_of(result))),
-        "scale": {"worst": f"{worst:.0f} %", "colours": _LOSS_COLOURS[::10]},
+        "scale": {"worst": f"{worst:.0f} %", "colours": scene.LOSS_COLOURS[::10]},
     }
-    return json.dumps(scene)
+    return json.dumps(found, separators=(",", ":"))
+
+
+def _waiting_mast(project: Project) -> list[Layer]:
+    """One that is needed and not placed yet waits beside the middle."""
+    site, (west, south, east, north) = project.site, scene.bounds_of(project)
+    if site.mast_m or not (site.has_local_wind and has_mast(project)):
+        return []
+    place_m = site.centre_m[0] - 0.06 * max(east - west, north - south), site.centre_m[1]
+    words = "The mast is not placed yet. Drag it to where the wind was measured."
+    return [Layer("mast", "Mast: drag it into place", [place_m], [words], ["transparent"])]

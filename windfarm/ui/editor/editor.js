@@ -1,4 +1,5 @@
 // Draws the scene that Python sends, and reports each finished edit. Python alone changes the project.
+// `SYMBOLS` is the table of plots/symbols.py, which Python puts before this file.
 
 const TOOLS = {
   move: ["Move", "Drag a turbine, a substation or the mast. Drag the ground to pan."],
@@ -13,6 +14,16 @@ const TOOLS = {
 const COMPACT_TOOLS = ["move", "add", "delete"];
 const KEYS = "With the keyboard: N and P choose a turbine, the arrows move it, and Enter puts it down.";
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
+// What a click or a drag takes each symbol for.
+const KINDS = { turbine: "turbine", locked: "turbine", substation: "substation", mast: "mast", dwelling: "dwelling", exclusion: "exclusion", barrier: "exclusion" };
+// plotly's marks, as corners in units of half their size.
+const CORNERS = {
+  square: [[-1, -1], [1, -1], [1, 1], [-1, 1]],
+  diamond: [[0, -1.3], [1.3, 0], [0, 1.3], [-1.3, 0]],
+  "triangle-up": [[0, -1], [1.155, 0.5], [-1.155, 0.5]],
+  pentagon: [[0, -1], [0.951, -0.309], [0.588, 0.809], [-0.588, 0.809], [-0.951, -0.309]],
+  hourglass: [[1, 1], [-1, 1], [1, -1], [-1, -1]],
+};
 const ARROW_PX = 8;
 const CLICK_PX = 4;
 const CLOSE_PX = 10;
@@ -59,7 +70,7 @@ class Editor {
     this.sent = sent;
     const scene = Object.assign({}, data, ...(data.parts ?? []).map((part) => JSON.parse(part)));
     // A view that the user chose is kept, until the site itself is another.
-    if (JSON.stringify(scene.boundary) !== JSON.stringify(this.scene?.boundary)) this.view = null;
+    if (scene.site !== this.scene?.site) this.view = null;
     if (scene.edits !== this.scene?.edits) this.dropped = null;
     this.scene = scene;
     this.root.className = scene.view ? "editor view" : scene.compact ? "editor compact" : "editor";
@@ -199,11 +210,18 @@ class Editor {
     add(this.svg, "image", { href: image, class: className, ...box });
   }
 
-  marker(at, outline, className, item, label) {
-    const [left, top] = this.toScreen(at);
-    const element = add(this.svg, "path", { class: className, d: `M${left},${top}${outline}` });
-    if (label) add(element, "title", {}, label);
-    return Object.assign(element, { item });
+  layer(layer) {
+    const symbol = SYMBOLS[layer.symbol];
+    const kind = KINDS[layer.symbol];
+    layer.shapes.forEach((shape, index) => {
+      const className = [...new Set([layer.symbol, kind ?? "inert"])].join(" ");
+      const element = symbol.mark
+        ? add(this.svg, "path", { class: className, d: outline(symbol.mark, this.toScreen(this.shownAt(kind ?? "turbine", shape)), (symbol.size * layer.scale) / 2) })
+        : this.path(shape, className, symbol.fill > 0);
+      paint(element, symbol, layer.colours[index], layer.scale);
+      if (layer.words[index]) add(element, "title", {}, layer.words[index]);
+      element.item = kind && { kind, at: symbol.mark ? shape : undefined };
+    });
   }
 
   shownAt(kind, at) {
@@ -223,7 +241,7 @@ class Editor {
     this.drawGround();
     this.drawMachines();
     if (this.draft.length) this.path([this.draft], "draft", false);
-    for (const corner of this.draft) this.marker(corner, disc(3), "draft");
+    for (const corner of this.draft) add(svg, "path", { class: "draft", d: outline("circle", this.toScreen(corner), 3) });
     this.drawCompassAndScale();
   }
 
@@ -231,9 +249,8 @@ class Editor {
     const { scene } = this;
     this.picture(scene.overlay, "overlay");
     const [west, south, east, north] = scene.bounds;
-    this.path([[[west, south], [east, south], [east, north], [west, north]], ...scene.boundary], "outside");
-    this.path(scene.boundary, "outline");
-    for (const at of scene.dots) this.marker(at, disc(scene.dots.length > 100 ? 1.5 : 3), "dot");
+    this.path([[[west, south], [east, south], [east, north], [west, north]], ...scene.ground[0].shapes[0]], "outside");
+    for (const layer of [...scene.ground, ...scene.farm]) this.layer(layer);
   }
 
   ramp({ title, low, high, colours }) {
@@ -251,45 +268,17 @@ class Editor {
       const image = add(this.svg, "image", { href: tile.url, width: 256.5, height: 256.5, opacity: 0.75, transform });
       image.onerror = () => image.remove();
     }
-    if (scene.relief) {
-      if (!scene.tiles) this.picture(scene.relief, "relief");
-      this.path(scene.relief.contours, "contour", false);
-      this.path(scene.relief.steep, "steep");
-    }
-    this.path(scene.buildable, "buildable");
-    this.path(scene.barred ?? [], "barred");
-    this.path(scene.boundary, "boundary");
-    for (const { rings, label, barrier } of scene.exclusions) {
-      add(Object.assign(this.path(rings, barrier ? "exclusion barrier" : "exclusion"), { item: { kind: "exclusion" } }), "title", {}, label);
-    }
+    if (scene.relief && !scene.tiles) this.picture(scene.relief, "relief");
+    for (const layer of scene.ground) this.layer(layer);
     if (scene.overlay) this.picture(scene.overlay, "overlay");
-    this.path(scene.roads, "road", false);
-    this.path(scene.cables, "cable", false);
   }
 
   drawMachines() {
     const { scene } = this;
-    const size = scene.turbines.length > 400 ? 3 : scene.turbines.length > 100 ? 4.5 : 7;
-    for (const at of scene.neighbours) this.marker(at, "m0,-6l6,6l-6,6l-6,-6z", "neighbour", null, "A neighbour's turbine");
-    for (const { at, label, broken } of scene.dwellings) {
-      this.marker(at, "m0,-8l8,7h-2v7h-12v-7h-2z", "dwelling", { kind: "dwelling", at }, label);
-      if (broken) this.marker(at, disc(13), "broken");
-    }
-    for (const at of scene.substations) {
-      this.marker(this.shownAt("substation", at), "m0,-9l8,14h-16z", "substation", { kind: "substation", at }, "Substation");
-    }
+    for (const layer of scene.farm) this.layer(layer);
     for (const turbine of scene.turbines) {
       const at = this.shownAt("turbine", turbine.at);
       if (at === this.drag?.to || at === this.keyed?.to) this.path([roomAround(at, turbine.room, scene.stretch)], "room");
-      const outline = turbine.locked ? `m${-size},${-size}h${2 * size}v${2 * size}h${-2 * size}z` : disc(size);
-      this.marker(at, outline, "turbine", { kind: "turbine", at: turbine.at }, turbine.label).style.fill = turbine.colour;
-      if (turbine.broken) this.marker(at, disc(size + 5), "broken");
-    }
-    if (scene.mast) {
-      const { at, placed } = scene.mast;
-      const label = placed ? "Mast" : "The mast is not placed yet. Drag it to where the wind was measured.";
-      const outline = "m-6,0l4,-20h-5v-4h14v4h-5l4,20z";
-      this.marker(this.shownAt("mast", at), outline, placed ? "mast" : "mast waiting", { kind: "mast", at }, label);
     }
   }
 
@@ -320,30 +309,31 @@ class Editor {
     if (scene.overlay) this.ramp(scene.overlay.legend);
     if (scene.view) return add(below, "span", {}, scene.caption);
     this.ramp({ title: "Turbine's wake loss", low: 0, high: scene.scale.worst, colours: scene.scale.colours });
-    const keys = [
-      ["▲", "#009e73", "Substation", true],
-      ["—", "#3e7c8f", scene.routed ? "Cables" : "Cables and roads (estimate)", scene.cables.length],
-      ["▬", "#b0895488", "Roads", scene.roads.length],
-      ["◆", "#8a94a0", "Neighbours", scene.neighbours.length],
-      ["■", "#d55e0066", "Excluded", scene.exclusions.length],
-      ["♜", "#e69f00", scene.mast?.placed ? "Mast" : "Mast: drag it into place", scene.mast],
-      ["≈", "#8c7a5f", `Contours, ${scene.relief?.interval} m apart`, scene.relief?.contours.length],
-      ["■", "#a8326e66", "Too steep for the flow model", scene.relief?.steep.length],
-      ["■", "#52606d88", `Steeper than ${scene.slope}°`, scene.barred?.length],
-      ["◯", "#d55e00", `Fails: ${scene.failing}`, scene.failing],
-    ];
-    for (const [symbol, colour, label] of keys.filter((key) => key[3])) {
-      const entry = add(below, "span");
-      add(entry, "i", { class: "swatch" }, symbol).style.color = colour;
-      entry.append(label);
+    for (const layer of [...scene.farm, ...scene.ground].filter((each) => each.label)) {
+      const [entry, symbol] = [add(below, "span"), SYMBOLS[layer.symbol]];
+      const d = symbol.mark ? outline(symbol.mark, [8, 7], 5) : symbol.fill ? "M2,2h12v10h-12z" : "M1,7h14";
+      paint(add(add(entry, "svg", { class: "key" }), "path", { d }), symbol, layer.colours[0], 1);
+      entry.append(layer.label);
     }
     add(below, "span", { class: "hint" }, TOOLS[this.tool][1]);
     add(below, "span", { class: "keys" }, KEYS);
   }
 }
 
-function disc(radius) {
-  return `m${-radius},0a${radius},${radius} 0 1,0 ${2 * radius},0a${radius},${radius} 0 1,0 ${-2 * radius},0`;
+function outline(mark, [left, top], radius) {
+  if (CORNERS[mark]) return `M${CORNERS[mark].map(([x, y]) => [left + x * radius, top + y * radius]).join("L")}Z`;
+  return `M${left - radius},${top}a${radius},${radius} 0 1,0 ${2 * radius},0a${radius},${radius} 0 1,0 ${-2 * radius},0`;
+}
+
+function paint(element, symbol, colour, scale) {
+  const opacity = symbol.mark ? +!symbol.mark.endsWith("-open") : symbol.fill;
+  Object.assign(element.style, {
+    fill: opacity ? colour ?? symbol.colour : "none",
+    fillOpacity: opacity,
+    stroke: symbol.edge || symbol.colour,
+    strokeOpacity: symbol.opacity,
+    strokeWidth: symbol.mark ? symbol.width : symbol.width * scale,
+  });
 }
 
 function roomAround([x, y], room, [[a, b], [c, d]]) {

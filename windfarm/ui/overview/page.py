@@ -1,5 +1,6 @@
 """The whole answer on one screen: the layout and its wakes, the wind, and the money by count."""
 
+from functools import partial
 from typing import Any
 from uuid import uuid4
 
@@ -8,14 +9,25 @@ import streamlit as st
 from windfarm.core.memo import memo
 from windfarm.decisions import frontier
 from windfarm.exchange import exports
-from windfarm.plots import maps, pictures, trade_off
+from windfarm.plots import pictures, scene, trade_off
 from windfarm.project import verdict as verdicts
 from windfarm.project.checklist import OWN, whose
-from windfarm.project.evaluation import Evaluation
+from windfarm.project.evaluation import Evaluation, evaluate_cached
 from windfarm.project.origins import SITE
 from windfarm.project.project import Project, conditions_of, without_money
 from windfarm.site.grid import widened
-from windfarm.ui import addresses, compiling, counts, designs, notices, progress, session, widgets
+from windfarm.ui import (
+    addresses,
+    compiling,
+    counts,
+    designs,
+    notices,
+    parts,
+    progress,
+    repricing,
+    session,
+    widgets,
+)
 from windfarm.ui.editor.component import map_editor, map_view
 from windfarm.ui.overview import intake
 from windfarm.ui.widgets import literal
@@ -36,7 +48,6 @@ def render() -> None:
         return
     project, result = session.project(), session.result()
     counts.keep_current()
-    points, picks = counts.points_and_picks()
     _verdict(result)
     with st.container(key="pictures"):
         left, right = st.columns([1.2, 1], gap="small")
@@ -44,22 +55,32 @@ def render() -> None:
             _map(project)
         with right:
             _heatmap(project)
-            _curves(points, picks, result)
-    _controls([point for point in points if not point.option], result)
+            _curves()
+    _controls(result)
     notices.show()
+    _shortlist()
+    repricing.end_page()
+
+
+@repricing.follows
+def _shortlist() -> None:
     designs.outcome()
+
+
+@repricing.follows
+def _decision() -> None:
+    verdict = session.result().verdict
+    with st.container(key=f"decision-{verdict.decision}", gap=None):
+        if progress.is_busy(progress.DESIGN):
+            st.markdown("**Finding the best design.** The figures are still those from before the search.")
+        else:
+            st.markdown(f"**{literal(verdict.headline)}** {literal(verdict.details)}")
 
 
 def _verdict(result: Evaluation) -> None:
     verdict, is_own = result.verdict, whose(result.project, SITE) == OWN
     with st.container(horizontal=True, vertical_alignment="center", key="verdict"):
-        with st.container(key=f"decision-{verdict.decision}", gap=None):
-            if progress.is_busy(progress.DESIGN):
-                st.markdown(
-                    "**Finding the best design.** The figures are still those from before the search."
-                )
-            else:
-                st.markdown(f"**{literal(verdict.headline)}** {literal(verdict.details)}")
+        _decision()
         if verdict.step in _STEP_PAGES and not progress.is_busy(progress.DESIGN):
             page, tab = _STEP_PAGES[verdict.step]
             addresses.link(page, verdicts.STEPS[verdict.step], tab)
@@ -96,7 +117,7 @@ def _wakes(project: Project) -> dict[str, Any]:
 
 @memo(64)
 def _wake_picture(project: Project, direction_deg: int) -> dict[str, Any]:
-    bounds, speed_ms = maps.bounds_of(project), max(round(conditions_of(project).table.mean_speed_ms), 4)
+    bounds, speed_ms = scene.bounds_of(project), max(round(conditions_of(project).table.mean_speed_ms), 4)
     bounds = widened(bounds, 0.12 * max(bounds[2] - bounds[0], bounds[3] - bounds[1]))
     picture = pictures.wake_shadows(project, direction_deg, speed_ms, bounds)
     picture["legend"]["title"] += f" at {speed_ms} m/s"
@@ -122,7 +143,7 @@ def _heatmap(project: Project) -> None:
             progress.watch_compiling()
         map_view(
             "overview heatmap",
-            picture or _wind_picture(conditions_of(project), project.site, maps.site_bounds(project)),
+            picture or _wind_picture(conditions_of(project), project.site, scene.site_bounds(project)),
             caption,
         )
 
@@ -134,13 +155,15 @@ def _wind_picture(*arguments: Any) -> dict[str, Any]:
 
 @memo(64)
 def _gain_picture(project: Project) -> dict[str, Any] | None:
-    return pictures.gain_picture(project, maps.site_bounds(project))
+    return pictures.gain_picture(project, scene.site_bounds(project))
 
 
-def _curves(points: list[frontier.Point], picks: dict[str, frontier.Point], result: Evaluation) -> None:
+@repricing.follows
+def _curves() -> None:
+    points, picks = counts.points_and_picks()
     with st.container(key="curves"):
         if points:
-            figure = trade_off.side_by_side(points, picks, result)
+            figure = trade_off.side_by_side(points, picks, session.result())
             counts.clickable(
                 figure, points, "overview curves", height="stretch", config={"displayModeBar": False}
             )
@@ -156,12 +179,11 @@ def _count_key(count: int) -> str:
     return str(key)
 
 
-def _controls(points: list[frontier.Point], result: Evaluation) -> None:
-    project = result.project
-    currency, options = (
-        literal(project.economics.currency),
-        sorted({result.count, *(each.count for each in points)}),
-    )
+def _controls(result: Evaluation) -> None:
+    visitor, project = session.current(), result.project
+    currency = literal(project.economics.currency)
+    options = sorted({result.count, *map(len, frontier.layouts_by_count(project))})
+    money = partial(widgets.slider, then=repricing.redraw)
     with st.container(horizontal=True, gap="medium", vertical_alignment="center", key="controls"):
         widgets.bound(
             st.select_slider,
@@ -171,23 +193,23 @@ def _controls(points: list[frontier.Point], result: Evaluation) -> None:
             frontier.with_count,
             options=options if options[1:] else [0, max(options[0], 1)],
         )
-        widgets.slider(f"Price ({currency}/MWh)", "economics.price_per_mwh", 0, 200, 1.0)
-        widgets.slider(f"Turbine cost ({currency}/kW)", "economics.turbine_cost_per_kw", 0, 3000, 10.0)
-        widgets.slider("Discount rate (%)", "economics.discount_rate", 0, 20, 0.1, scale=100)
+        money(f"Price ({currency}/MWh)", "economics.price_per_mwh", 0, 200, 1.0)
+        money(f"Turbine cost ({currency}/kW)", "economics.turbine_cost_per_kw", 0, 3000, 10.0)
+        money("Discount rate (%)", "economics.discount_rate", 0, 20, 0.1, scale=100)
         st.slider(
             "Wind from (°)",
             0,
             359,
             _direction_deg(project),
             key=_direction_key(project),
-            on_change=lambda: st.rerun(_MAP),
+            on_change=lambda: parts.redraw(_MAP),
             persist_state="session",
         )
         with st.container(horizontal=True, width="content", key="actions"):
             designs.button()
             widgets.download(
                 "Download layout CSV",
-                lambda: exports.layout_csv(result),
+                lambda: exports.layout_csv(evaluate_cached(visitor.project)),
                 "-layout.csv",
                 "text/csv",
                 disabled=not result.count,

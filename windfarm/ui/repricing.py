@@ -1,0 +1,80 @@
+"""Redrawing only the figures when a money slider moves, which takes half the time of a whole page.
+
+Everything else on the page is summed up in its `outline`. If that has changed, the whole page is drawn.
+"""
+
+from collections.abc import Callable
+from functools import wraps
+
+import streamlit as st
+from streamlit.runtime.scriptrunner import get_script_run_ctx
+
+from windfarm.decisions import frontier
+from windfarm.project import offers
+from windfarm.project.checklist import checklist
+from windfarm.project.project import without_money
+from windfarm.ui import parts, session, widgets
+
+_PARTS, _OUTLINE, _PRICED = "priced parts", "drawn outline", "priced project"
+
+
+def begin_page() -> None:
+    """A run that is cut short leaves no outline, so the next one draws it all."""
+    session.current().drafts |= {_PARTS: [], _OUTLINE: None}
+
+
+def end_page() -> None:
+    """For a page whose money is all in parts that `follow`."""
+    visitor = session.current()
+    visitor.drafts |= {_OUTLINE: _outline(), _PRICED: visitor.project}
+
+
+def follows(draw: Callable[[], None]) -> Callable[[], None]:
+    """Marks a part of a page that shows money. It must read the project from the session."""
+    key = f"priced {draw.__name__}"
+
+    @st.fragment(key=key)
+    @wraps(draw)
+    def part() -> None:
+        visitor = session.current()
+        if not widgets.is_partial_run():
+            visitor.drafts[_PARTS].append(key)
+        elif visitor.drafts.get(_PRICED) is not visitor.project or visitor.messages != visitor.drafts.get(
+            key
+        ):
+            st.rerun()  # a click in this part has changed more than the money
+        visitor.drafts[key] = dict(visitor.messages)
+        draw()
+
+    return part
+
+
+def redraw() -> None:
+    """For the end of a slider's callback."""
+    visitor = session.current()
+    if (drawn := visitor.drafts.get(_OUTLINE)) and drawn == _outline():
+        visitor.drafts[_PRICED] = visitor.project
+        parts.redraw(*visitor.drafts[_PARTS])
+
+
+def _outline() -> tuple[object, ...]:
+    visitor, result, context = session.current(), session.result(), get_script_run_ctx()
+    project = visitor.project
+    # Another widget's change, or another page, may have come in the same request as the slider's.
+    choices = {
+        key: value
+        for key, value in st.session_state.items()
+        if isinstance(value, str | int | float) and not str(key).endswith(widgets.SLIDER)
+    }
+    return (
+        context and context.page_script_hash,
+        choices,
+        without_money(project),
+        frontier.is_current(project),
+        [(item.part, item.whose) for item in checklist(project)],
+        session.notes(),
+        [offer.note for offer in offers.open_offers(project)],
+        result.verdict.step,
+        visitor.link and visitor.link.shows(project),
+        (visitor.can_undo, visitor.unsaved_because, visitor.shut_out, dict(visitor.messages)),
+    )
