@@ -81,9 +81,10 @@ def _browse(url: str, seconds: float, ready: threading.Event) -> list[float]:
 
 
 async def _memory_mb(process: psutil.Process, until: float) -> list[float]:
+    """With the processes in which it searches."""
     readings = []
     while time.monotonic() < until:
-        readings.append(process.memory_info().rss / 1e6)
+        readings.append(sum(each.memory_info().rss for each in (process, *process.children())) / 1e6)
         await asyncio.sleep(1)
     return readings
 
@@ -121,6 +122,9 @@ async def _crowd(server: Server, seconds: float) -> None:
         ("The browser", browser_s),
     ):
         row(name, len(times_s), *(f"{value:.2f} s" for value in np.percentile(times_s, [50, 95, 100])))
+    print(
+        f"\n{sum(user.partial_runs for user in users) / len(moves):.0%} of the moves redrew only the figures."
+    )
     errors = sum(user.errors for user in users) + server.log.read_text().count("Traceback")
     fifths = ", ".join(f"{part.mean():.0f}" for part in np.array_split(np.array(memory_mb), 5))
     print(

@@ -72,4 +72,4 @@ def test_redrawing_the_figures_alone_gives_what_the_whole_page_would(server, rea
     moves += [("Turbine cost", 900), ("Turbine cost", 950), ("Discount rate", 5), ("Wind from", 10)]
     with ThreadPoolExecutor() as pool:
         partial_runs = pool.submit(asyncio.run, compare_with_whole_pages(server.port, query, moves)).result()
-    assert 4 <= partial_runs < len(moves)
+    assert 5 <= partial_runs < len(moves)

@@ -12,7 +12,6 @@ from threadpoolctl import ThreadpoolController
 
 from windfarm.core.errors import InputError
 
-ONE_BLAS_THREAD = {"OPENBLAS_NUM_THREADS": "1"}  # for the environment of a process that we start
 _POOL = ThreadPoolExecutor(max_workers=os.cpu_count(), thread_name_prefix="windfarm-wakes")
 
 

@@ -3,10 +3,11 @@
 import os
 import secrets
 import sqlite3
+import threading
 import time
 import zlib
 from collections.abc import Iterable, Iterator
-from contextlib import closing, contextmanager
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -77,6 +78,43 @@ def _fingerprint(project: Project) -> str:
     return digest(project.replace(frontier=None))
 
 
+class _Connection:
+    """The one open connection, which threads take in turn. Opening it costs more than most of its uses."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._database: sqlite3.Connection | None = None
+        self._file: tuple[object, ...] = ()
+
+    @contextmanager
+    def to(self, path: Path) -> Iterator[sqlite3.Connection]:
+        with self._lock:
+            try:
+                yield self._opened(path)
+            except (sqlite3.Error, OSError):
+                self._file = ()
+                raise
+
+    def _opened(self, path: Path) -> sqlite3.Connection:
+        """Anew after an error, or if the file was removed or replaced."""
+        try:
+            file = path, path.stat().st_ino
+        except FileNotFoundError:
+            path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+            path.touch(mode=0o600)
+            file, self._file = (path, path.stat().st_ino), ()
+        if self._database is None or file != self._file:
+            if self._database:
+                self._database.close()
+            self._database = sqlite3.connect(path, timeout=20, isolation_level=None, check_same_thread=False)
+            self._database.executescript(f"PRAGMA foreign_keys = ON; PRAGMA secure_delete = ON; {_SCHEMA}")
+            self._file = file
+        return self._database
+
+
+_CONNECTION = _Connection()
+
+
 def new_id() -> str:
     return secrets.token_urlsafe(24)
 
@@ -95,14 +133,9 @@ class Store:
     @contextmanager
     def _open(self, writing: bool) -> Iterator[sqlite3.Connection]:
         try:
-            if not self.path.exists():
-                self.path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-                self.path.touch(mode=0o600)
-            with closing(sqlite3.connect(self.path, timeout=20, isolation_level=None)) as database:
-                database.executescript(f"PRAGMA foreign_keys = ON; PRAGMA secure_delete = ON; {_SCHEMA}")
-                with database:
-                    database.execute("BEGIN IMMEDIATE" if writing else "BEGIN")
-                    yield database
+            with _CONNECTION.to(self.path) as database, database:
+                database.execute("BEGIN IMMEDIATE" if writing else "BEGIN")
+                yield database
         except (sqlite3.Error, OSError) as error:
             raise StoreError(
                 f"the server's store is not available ({getattr(error, 'strerror', None) or error})"

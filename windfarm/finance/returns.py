@@ -55,9 +55,13 @@ def irr_of_each(flows: Floats) -> list[float | None]:
     """`irr` of each row. Those that pay back once and for all have one positive rate, found together."""
     plain = (flows[:, 0] < 0) & (np.count_nonzero(np.diff(np.cumsum(flows, axis=1) > 0), axis=1) == 1)
     years, log_factors, step = np.arange(flows.shape[1]), np.full(len(flows), -8.0), 4.0
-    for _ in range(44):  # bisection on the logarithm of the discount factor, from −16 to 0
+    for _ in range(16):  # bisection on the logarithm of the discount factor, from −16 to 0
         log_factors -= step * np.sign((flows * np.exp(log_factors[:, None] * years)).sum(axis=1))
         step /= 2
+    for _ in range(3):  # and Newton's method, each step of which doubles the digits
+        terms = flows * np.exp(log_factors[:, None] * years)
+        slopes = terms @ years
+        log_factors -= np.clip(terms.sum(axis=1) / np.where(slopes, slopes, 1.0), -2 * step, 2 * step)
     plain &= log_factors > -15
     rates = np.expm1(-log_factors).tolist()
     return [

@@ -31,7 +31,7 @@ from windfarm.site.coordinates import middle_in_degrees
 from windfarm.site.land import Site
 from windfarm.site.shapes import Circle, Rectangle, Shape
 from windfarm.turbines.catalogue import TurbineOrName
-from windfarm.turbines.layout import Layout
+from windfarm.turbines.layout import Layout, type_range_and_own_hubs
 from windfarm.turbines.turbine import Turbine, check_clearance
 from windfarm.turbines.variants import variants_of
 from windfarm.wakes.models import WakeModel
@@ -117,9 +117,10 @@ class Project(Value):
         if any(scenario.scenarios for scenario in self.scenarios):
             raise InputError("A scenario cannot hold scenarios of its own.")
         for layout in (self.layout, self.neighbours, *(self.frontier.layouts if self.frontier else ())):
-            if len(layout) and not 0 <= layout.types.min() <= layout.types.max() < len(self.turbines):
+            lowest, highest, with_own_hub = type_range_and_own_hubs(layout)
+            if not 0 <= lowest <= highest < len(self.turbines):
                 raise InputError("A layout names a turbine type that the project does not have.")
-            for row in np.flatnonzero(~np.isnan(layout.hub_heights_m)):
+            for row in with_own_hub:
                 check_clearance(layout.hub_heights_m[row], self.turbines[layout.types[row]].diameter_m)
 
     @property

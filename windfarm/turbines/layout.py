@@ -72,3 +72,14 @@ class Layout(Value):
         if not len(other):
             return self
         return Layout(**{name: np.r_[getattr(self, name), getattr(other, name)] for name in _COLUMNS})
+
+
+def type_range_and_own_hubs(layout: Layout) -> tuple[int, int, list[int]]:
+    """The lowest and the highest type, and the rows with a hub height.
+
+    Every change of a project asks again.
+    """
+    if "_types_and_hubs" not in vars(layout):
+        rows = np.flatnonzero(~np.isnan(layout.hub_heights_m)).tolist()
+        vars(layout)["_types_and_hubs"] = layout.types.min(initial=0), layout.types.max(initial=0), rows
+    return vars(layout)["_types_and_hubs"]

@@ -14,12 +14,8 @@ from functools import cache
 
 from windfarm.core.garbage import collect_seldom
 from windfarm.core.jit import cache_folder
-from windfarm.core.paths import PACKAGE
-from windfarm.core.threads import ONE_BLAS_THREAD
+from windfarm.core.processes import give_way, start_python
 
-_SCRIPT = (
-    "import sys; sys.path.insert(0, sys.argv[1]); from windfarm.ui import compiling; compiling.fill_cache()"
-)
 _COMPLETE = "complete"
 _USUAL_S, _LONGEST_PAUSE_S = 15.0, 30.0
 _ready, _first_page = threading.Event(), threading.Event()
@@ -42,8 +38,7 @@ def fill_cache() -> None:
 
     compile_evaluation()
     sys.stdin.read()
-    if hasattr(os, "nice"):
-        os.nice(10)
+    give_way()
     from windfarm.search.compilation import compile_search
 
     compile_search()
@@ -76,10 +71,7 @@ def _second_process() -> subprocess.Popen[bytes] | None:
     with suppress(OSError):
         folder.mkdir(parents=True, exist_ok=True)
         if os.access(folder, os.W_OK) and not (folder / _COMPLETE).exists():
-            command = [sys.executable, "-c", _SCRIPT, str(PACKAGE.parent)]
-            return subprocess.Popen(
-                command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=os.environ | ONE_BLAS_THREAD
-            )
+            return start_python(fill_cache)
     return None
 
 

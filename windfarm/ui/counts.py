@@ -17,6 +17,7 @@ from windfarm.project.goal import Frontier
 from windfarm.project.project import Project
 from windfarm.ui import progress, session, widgets
 from windfarm.ui.progress import FRONTIER
+from windfarm.ui.search_process import where_there_is_room
 
 # Turbines × moves. A budget of work, not of time, gives the same curve on a busy server.
 _QUICK_EFFORT = 5_000_000
@@ -31,8 +32,13 @@ def _quick_frontier(project: Project, **control: Any) -> tuple[Frontier, list[No
     key = digest(project)
     if known := _found.get(key):
         return known
-    found = frontier.find_frontier(
-        project, fewest, most, iterations=2 * _QUICK_EFFORT // (fewest + most + 20), **control
+    found = where_there_is_room(
+        frontier.find_frontier,
+        project,
+        fewest,
+        most,
+        iterations=2 * _QUICK_EFFORT // (fewest + most + 20),
+        **control,
     )
     if not control["stop"].is_set():
         with _found_lock:

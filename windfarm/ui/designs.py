@@ -18,6 +18,7 @@ from windfarm.search.optimizer import Optimization
 from windfarm.turbines.turbine import Turbine
 from windfarm.ui import progress, session, widgets
 from windfarm.ui.progress import DESIGN
+from windfarm.ui.search_process import where_there_is_room
 from windfarm.ui.widgets import literal
 
 AIM_CHOSEN = "Aim"
@@ -51,7 +52,8 @@ def _find(
     project: Project, turbines: list[Turbine] | None, uploaded: list[Turbine], **control: Any
 ) -> Optimization:
     aim, names = aim_of(project), {each.name for each in project.turbines}
-    return design(
+    return where_there_is_room(
+        design,
         project.replace(turbines=(*project.turbines, *(each for each in uploaded if each.name not in names))),
         turbines,
         objective=aim if aim in aims.OBJECTIVES else aims.NPV,

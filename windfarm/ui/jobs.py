@@ -1,9 +1,7 @@
 """Searches in the background: a bounded pool that all visitors share, with a queue."""
 
-import contextlib
 import logging
 import os
-import sys
 import threading
 import time
 from collections.abc import Callable
@@ -12,6 +10,7 @@ from typing import Any
 
 from windfarm.core import limits
 from windfarm.core.errors import InputError
+from windfarm.core.processes import give_way
 from windfarm.project.project import Project
 from windfarm.search.run import WORKER_NAME, Progress
 from windfarm.ui import compiling
@@ -20,7 +19,7 @@ from windfarm.ui.turns import TURNS
 # Browsers slow a hidden tab's timers to one a minute, and that must not look like leaving.
 ABANDONED_AFTER_S = 150.0
 FORGOTTEN_AFTER_S = 3600.0
-_NICENESS, _JOB_NAME = 10, "windfarm-job"
+_JOB_NAME = "windfarm-job"
 _LEAST_WORK_S = 0.005
 
 
@@ -152,13 +151,6 @@ class Board:
                 job.state = "done"
                 self._running.remove(job)
                 self._start_next()
-
-
-def give_way() -> None:
-    """On Linux a thread has its own priority, which the threads that it starts inherit: pages come first."""
-    if sys.platform == "linux":
-        with contextlib.suppress(OSError):
-            os.setpriority(os.PRIO_PROCESS, threading.get_native_id(), _NICENESS)
 
 
 def _slots() -> int:

@@ -54,11 +54,12 @@ def redraw() -> None:
     visitor = session.current()
     if (drawn := visitor.drafts.get(_OUTLINE)) and drawn == _outline():
         visitor.drafts[_PRICED] = visitor.project
+        _ = session.result().verdict  # the slowest figure, while this visitor still has the turn
         parts.redraw(*visitor.drafts[_PARTS])
 
 
 def _outline() -> tuple[object, ...]:
-    visitor, result, context = session.current(), session.result(), get_script_run_ctx()
+    visitor, context = session.current(), get_script_run_ctx()
     project = visitor.project
     # Another widget's change, or another page, may have come in the same request as the slider's.
     choices = {
@@ -74,7 +75,6 @@ def _outline() -> tuple[object, ...]:
         [(item.part, item.whose) for item in checklist(project)],
         session.notes(),
         [offer.note for offer in offers.open_offers(project)],
-        result.verdict.step,
         visitor.link and visitor.link.shows(project),
         (visitor.can_undo, visitor.unsaved_because, visitor.shut_out, dict(visitor.messages)),
     )

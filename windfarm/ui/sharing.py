@@ -12,7 +12,7 @@ from windfarm.report.document import report_html
 from windfarm.report.workbook import workbook_bytes
 from windfarm.ui import addresses, parts, session, widgets
 
-_MENU, _POLL_S = "share menu", 5
+_MENU, _POLL_S = "share menu", 12
 _XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 

@@ -19,6 +19,7 @@ from windfarm.ui import compiling, designs, layouts, progress, session, widgets
 from windfarm.ui.editor.component import map_editor
 from windfarm.ui.optimization import experiments
 from windfarm.ui.progress import DESIGN, SEARCH
+from windfarm.ui.search_process import where_there_is_room
 from windfarm.wakes.models import AUTOMATIC, DEFAULT_MODEL, WAKE_MODELS
 
 _BUDGETS_S = (2.0, 5.0, 10.0, 30.0, 60.0, 120.0, 300.0, 600.0)
@@ -42,7 +43,9 @@ def render() -> None:
 
 
 def _search(project: Project, **control: Any) -> Optimization:
-    return optimize(project, experiments.counts_of(project), objective=designs.aim_of(project), **control)
+    return where_there_is_room(
+        optimize, project, experiments.counts_of(project), objective=designs.aim_of(project), **control
+    )
 
 
 def _with_counts(project: Project, counts: tuple[int, int] | None) -> Project:

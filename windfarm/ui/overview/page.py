@@ -69,22 +69,24 @@ def _shortlist() -> None:
 
 @repricing.follows
 def _decision() -> None:
-    verdict = session.result().verdict
-    with st.container(key=f"decision-{verdict.decision}", gap=None):
-        if progress.is_busy(progress.DESIGN):
-            st.markdown("**Finding the best design.** The figures are still those from before the search.")
-        else:
-            st.markdown(f"**{literal(verdict.headline)}** {literal(verdict.details)}")
+    verdict, is_designing = session.result().verdict, progress.is_busy(progress.DESIGN)
+    with st.container(horizontal=True, vertical_alignment="center", key="decided"):
+        with st.container(key=f"decision-{verdict.decision}", gap=None):
+            if is_designing:
+                st.markdown(
+                    "**Finding the best design.** The figures are still those from before the search."
+                )
+            else:
+                st.markdown(f"**{literal(verdict.headline)}** {literal(verdict.details)}")
+        if verdict.step in _STEP_PAGES and not is_designing:
+            page, tab = _STEP_PAGES[verdict.step]
+            addresses.link(page, verdicts.STEPS[verdict.step], tab)
 
 
 def _verdict(result: Evaluation) -> None:
-    verdict, is_own = result.verdict, whose(result.project, SITE) == OWN
     with st.container(horizontal=True, vertical_alignment="center", key="verdict"):
         _decision()
-        if verdict.step in _STEP_PAGES and not progress.is_busy(progress.DESIGN):
-            page, tab = _STEP_PAGES[verdict.step]
-            addresses.link(page, verdicts.STEPS[verdict.step], tab)
-        if is_own:
+        if whose(result.project, SITE) == OWN:
             st.button("Add files", on_click=intake.reopen, icon=":material/upload:")
         else:
             st.button("Use your own site", on_click=intake.start, type="primary", icon=":material/upload:")
