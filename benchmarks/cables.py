@@ -10,7 +10,7 @@ from benchmarks.common import header, reference_folder, row, seconds
 from tests.slow_rules import network_faults
 from windfarm import Network
 from windfarm.network import cables
-from windfarm.network.ways import Obstacles
+from windfarm.network.shortest_paths import Obstacles
 
 
 def run() -> None:

@@ -11,7 +11,7 @@ from benchmarks.common import header, row
 from benchmarks.design_sites import SITES
 from windfarm.designs.candidates import on_towers, usual_candidates
 from windfarm.designs.trial import obstacle_to, problem_of
-from windfarm.project.options import strict, with_machine
+from windfarm.project.design_options import strict, with_machine
 from windfarm.search.compilation import compile_everything
 
 BUDGET_S, SEEDS = 30, 5

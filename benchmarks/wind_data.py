@@ -9,7 +9,7 @@ import numpy as np
 
 import windfarm
 from benchmarks.common import PEERS, brightwind_data, header, row
-from windfarm.wind.climate import measure
+from windfarm.wind.measured import measure
 from windfarm.wind.screening import Fault
 from windfarm.wind.series import sector_of
 

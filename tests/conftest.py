@@ -10,10 +10,12 @@ from click.testing import CliRunner
 
 import windfarm
 from windfarm.cli import main
+from windfarm.core.garbage import collect_seldom
 
 
 def pytest_sessionstart(session):
     """Two halves side by side, or else every worker and server would compile all of the kernels."""
+    collect_seldom()
     if session.config.getoption("numprocesses", None):
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the workers fill the cores already
         if hasattr(os, "nice"):

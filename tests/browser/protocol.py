@@ -87,7 +87,10 @@ class LightVisitor:
     def _take(self, message):
         kind = message.WhichOneof("type")
         if kind in ("delta", "ref_hash"):
-            self.drawn[tuple(message.metadata.delta_path)] = message
+            place = tuple(message.metadata.delta_path)
+            if message.delta.HasField("add_block"):  # what it no longer holds goes
+                self.drawn = {at: each for at, each in self.drawn.items() if at[: len(place)] != place}
+            self.drawn[place] = message
         if kind == "page_info_changed":
             self.query = message.page_info_changed.query_string
         elif kind == "navigation":

@@ -8,7 +8,7 @@ from scipy.spatial.distance import pdist
 
 from windfarm import Dwelling, Exclusion, Layout, Rectangle, Site, evaluate, load_project
 from windfarm.decisions import frontier
-from windfarm.decisions.starter import grid_frontier, starter_layout
+from windfarm.decisions.plain_grids import grid_frontier, starter_layout
 from windfarm.project.evaluation import violations_of
 from windfarm.project.project import rules_of
 

@@ -22,7 +22,7 @@ from windfarm import (
 )
 from windfarm.designs import shortlist
 from windfarm.designs.candidates import on_towers, usual_candidates
-from windfarm.project.options import has_shortlist, with_machine, with_option
+from windfarm.project.design_options import has_shortlist, with_machine, with_option
 
 FEW = ["E-115/3200", "V90-3.0", "Generic 5 MW"]
 

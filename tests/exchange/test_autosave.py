@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 
 from windfarm import Wind, load_project
-from windfarm.core import limits
+from windfarm.core import input_limits
 from windfarm.exchange import autosave
 from windfarm.exchange.autosave import Store, StoreError, new_id
 
@@ -78,7 +78,7 @@ def test_a_project_expires_unless_it_is_used(store, monkeypatch):
 )
 def test_past_a_cap_the_last_save_stays(store, monkeypatch, limit, cause):
     store.save("id", builders.project())
-    monkeypatch.setattr(limits, limit, 60_000)
+    monkeypatch.setattr(input_limits, limit, 60_000)
     with pytest.raises(StoreError, match=cause):
         store.save("id", measured(0))
     assert store.load("id") == (builders.project(), 1)
@@ -139,7 +139,7 @@ def test_no_statement_needs_a_newer_sqlite_than_3_34(store, monkeypatch):
 
 
 def test_undo_steps_bring_back_their_wind_and_the_oldest_go(store, monkeypatch):
-    monkeypatch.setattr(limits, "UNDO_STEPS", 2)
+    monkeypatch.setattr(input_limits, "UNDO_STEPS", 2)
     for seed in range(5):
         store.save("id", measured(seed), undoable=True)
     assert (store.undo_steps("id"), arrays_in(store)) == (2, 7)
@@ -174,7 +174,7 @@ def test_a_link_ends_on_its_day_however_often_it_is_used(store, monkeypatch):
 
 
 def test_too_many_links_are_refused(store, monkeypatch):
-    monkeypatch.setattr(limits, "SHARED_LINKS", 1)
+    monkeypatch.setattr(input_limits, "SHARED_LINKS", 1)
     store.save("owner", measured(0))
     store.share("owner", measured(0))
     store.save("owner", measured(1))

@@ -13,9 +13,9 @@ import site_folder
 from map_samples import CRS, EAST_M, NORTH_M, THINGS, file, geojson, osm
 
 import windfarm
-from windfarm.decisions.starter import with_starter
+from windfarm.decisions.plain_grids import with_plain_grid
 from windfarm.exchange import free_data
-from windfarm.exchange.beginnings import new_project, with_field
+from windfarm.exchange.blank_project import new_project, with_field
 from windfarm.project.checklist import parts_that_are
 
 
@@ -40,7 +40,7 @@ def test_it_is_what_the_single_imports_give(paths, whole):
     assert np.hypot(*(corner_m - whole.site.mast_m).T).min() == pytest.approx(
         np.hypot(1300 - 1100, 2300 - 900), abs=2
     )
-    assert all(check.passed is not False for check in windfarm.evaluate(with_starter(whole)).checks)
+    assert all(check.passed is not False for check in windfarm.evaluate(with_plain_grid(whole)).checks)
 
 
 def test_order_a_zip_a_folder_and_the_example_change_nothing(paths, whole, tmp_path, cli):

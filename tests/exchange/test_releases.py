@@ -14,7 +14,7 @@ from windfarm.core.paths import ROOT
 from windfarm.decisions.frontier import is_current
 from windfarm.exchange.autosave import Store
 from windfarm.exchange.project_file import from_document, to_document
-from windfarm.project import offers
+from windfarm.project import suggestions
 from windfarm.project.goal import Frontier
 from windfarm.project.keys import layout_basis
 
@@ -94,9 +94,9 @@ def test_an_old_project_keeps_the_model_that_auto_meant(roughness_m, decay, mode
 def test_an_old_project_is_offered_each_newer_model():
     old = windfarm.load_project(ROOT / "tests/fixtures/version-1.windfarm")
     old = as_version_1(old.replace(wake="auto", frontier=None, scenarios=(), wind=builders.rose_wind()))
-    for offer in (each for each in offers.open_offers(old) if each.name in old.kept_models):
+    for offer in (each for each in suggestions.open_suggestions(old) if each.name in old.kept_models):
         assert offer.note in windfarm.evaluate(old).warnings
-        assert offer.name not in [each.name for each in offers.open_offers(offer.declined(old))]
+        assert offer.name not in [each.name for each in suggestions.open_suggestions(offer.declined(old))]
         assert offer.declined(old).replace(kept_models=old.kept_models) == old
         old = offer.accepted(old)
     assert (old.wake.in_use, old.economics.uncertainties) == ("niayifar", windfarm.Economics().uncertainties)
@@ -107,15 +107,15 @@ def test_an_old_long_term_correction_still_only_scales_the_speeds():
     old = as_version_1(builders.project(wind=windfarm.Wind(records, reference=records)))
     assert not old.wind.long_term_shape
     assert (
-        next(each for each in offers.open_offers(old) if each.name == offers.LONG_TERM)
+        next(each for each in suggestions.open_suggestions(old) if each.name == suggestions.LONG_TERM)
         .accepted(old)
         .wind.long_term_shape
     )
 
 
 def test_a_model_that_its_owner_chose_is_not_questioned():
-    found = offers.open_offers(as_version_1(builders.project(wake="gaussian")))
-    assert [offer.name for offer in found] == [offers.NETWORK, offers.SIZE]
+    found = suggestions.open_suggestions(as_version_1(builders.project(wake="gaussian")))
+    assert [offer.name for offer in found] == [suggestions.NETWORK, suggestions.SIZE]
 
 
 def test_an_old_project_keeps_its_costs_until_its_owner_routes_the_network():
@@ -124,7 +124,7 @@ def test_an_old_project_keeps_its_costs_until_its_owner_routes_the_network():
     kept = windfarm.evaluate(old)
     assert kept.cable_m == kept.road_m == pytest.approx(35 * 300)  # the substation stands on a turbine
     assert kept.losses[-1].fraction == 0.02
-    (offer,) = offers.open_offers(old)
+    (offer,) = suggestions.open_suggestions(old)
     assert windfarm.evaluate(offer.accepted(old)).npv == windfarm.evaluate(new).npv != kept.npv
 
 
@@ -154,7 +154,7 @@ def test_a_saved_project_keeps_its_noise_method_and_its_price_of_towers_until_as
     level = windfarm.evaluate(old.replace(layout=layout.replace(hub_heights_m=())))
     assert windfarm.evaluate(old).capital_cost - level.capital_cost == pytest.approx(2000 * 30 * 3)
     assert windfarm.evaluate(old).dwellings[0].noise_dba < windfarm.evaluate(new).dwellings[0].noise_dba - 0.5
-    for offer in offers.open_offers(old):
+    for offer in suggestions.open_suggestions(old):
         old = offer.accepted(old)
     assert old == new
 

@@ -5,7 +5,7 @@ import pytest
 from random_projects import Maker
 
 import windfarm
-from windfarm.core import limits
+from windfarm.core import input_limits
 from windfarm.core.notes import Kind
 from windfarm.decisions.frontier import is_current
 from windfarm.exchange.autosave import Store
@@ -52,7 +52,7 @@ def test_a_frontier_stays_as_current_or_as_stale_as_it_was(changed, tmp_path):
 
 @pytest.mark.parametrize("limit", ["FILE_BYTES", "UNPACKED_BYTES", "ARCHIVE_MEMBERS"])
 def test_a_project_too_large_to_open_is_not_saved(limit, demo, tmp_path, monkeypatch):
-    monkeypatch.setattr(limits, limit, 3)
+    monkeypatch.setattr(input_limits, limit, 3)
     with pytest.raises(windfarm.InputError, match="Too many"):
         windfarm.save_project(demo, tmp_path / "farm.windfarm")
     assert not list(tmp_path.iterdir())

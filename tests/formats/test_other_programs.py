@@ -20,7 +20,7 @@ import yaml
 import windfarm
 from windfarm import Exclusion, InputError, Layout, Rectangle, Site, evaluate, read_turbine, read_wind
 from windfarm.formats.files import File
-from windfarm.project.offers import open_offers
+from windfarm.project.suggestions import open_suggestions
 
 SPEEDS_MS, DIRECTIONS_DEG = builders.weather(200)
 TIMES = pd.date_range("2020-02-27", periods=200, freq="h")
@@ -206,7 +206,7 @@ def test_a_site_whose_system_is_not_in_true_metres_is_told_so(crs, x_m, y_m):
         site=Site(shapely.box(x_m, y_m, x_m + 2000, y_m + 2000), crs=crs), layout=Layout()
     )
     assert any("not in true metres" in note and note.is_serious for note in evaluate(project).warnings)
-    assert open_offers(project)[0].accepted(project).site.crs is None
+    assert open_suggestions(project)[0].accepted(project).site.crs is None
 
 
 RING = [(8.0, 55.0), (8.03, 55.0), (8.03, 55.02), (8.0, 55.02), (8.0, 55.0)]

@@ -14,7 +14,7 @@ from windfarm import Cable, Exclusion, InputError, Network
 from windfarm.decisions.substations import with_best_substations
 from windfarm.exchange import exports
 from windfarm.exchange.edits import apply_edit
-from windfarm.project import works
+from windfarm.project import cables_and_roads
 from windfarm.project.project import substations_of
 
 
@@ -54,7 +54,9 @@ def test_every_network_on_a_random_site_is_legal(seed):
         exclusions=exclusions,
     )
     assert faults(project, capacity) == []
-    roads = shapely.MultiLineString([path.tolist() for path in works.works_of(project).roads.paths_m])
+    roads = shapely.MultiLineString(
+        [path.tolist() for path in cables_and_roads.cables_and_roads_of(project).roads.paths_m]
+    )
     assert not any(roads.intersects(shape.buffer(-1e-3)) for shape in shapes)
 
 
@@ -129,7 +131,7 @@ def test_roads_go_round_steep_ground_and_there_are_none_at_sea():
 
 
 def test_energy_alone_routes_nothing(monkeypatch):
-    monkeypatch.setattr(works, "_works", lambda *_: pytest.fail("It routed."))
+    monkeypatch.setattr(cables_and_roads, "_cables_and_roads", lambda *_: pytest.fail("It routed."))
     result = windfarm.optimize(builders.project(), 12, iterations=300)
     assert 0 < result.waked_mwh < result.gross_mwh and result.wake_loss > 0
 

@@ -19,10 +19,10 @@ from windfarm.core.values import Value, digest
 from windfarm.decisions import frontier
 from windfarm.designs import shortlist
 from windfarm.project.checklist import checklist
+from windfarm.project.design_options import design_basis
 from windfarm.project.evaluation import evaluate_cached
 from windfarm.project.goal import Frontier, Option, Shortlist
 from windfarm.project.keys import has_same_inputs, layout_basis
-from windfarm.project.options import design_basis
 from windfarm.project.project import conditions_of, without_money
 from windfarm.search.problem import Problem
 from windfarm.search.surrogate.model import build_surrogate

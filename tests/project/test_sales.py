@@ -12,7 +12,7 @@ from windfarm import InputError, Market, Share, evaluate
 from windfarm.decisions import frontier
 from windfarm.exchange.prices import with_typed_prices
 from windfarm.finance.market import Prices
-from windfarm.project.clocks import clock_match
+from windfarm.project.price_clock import clock_match
 
 SPEEDS_MS, DIRECTIONS_DEG = builders.weather(8760, mean_ms=8.5)
 TIMES = pd.date_range("2021-01-01", periods=8760, freq="h")

@@ -8,11 +8,11 @@ import pytest
 
 import windfarm
 from windfarm import Economics, Layout, evaluate
-from windfarm.exchange.beginnings import new_project
+from windfarm.exchange.blank_project import new_project
 from windfarm.exchange.project_file import from_document, to_document
 from windfarm.finance.currencies import latest_rates
-from windfarm.project.offers import open_offers
 from windfarm.project.presets import with_currency, with_preset
+from windfarm.project.suggestions import open_suggestions
 
 
 def priced(project=None, **changes):
@@ -87,9 +87,9 @@ def test_doubts_are_ranked_by_money_and_a_warning_does_not_jump_the_queue():
 )
 def test_an_amount_in_another_unit_gets_a_warning_and_a_mend(name, typed, meant):
     project = priced(**{name: typed})
-    (offer,) = open_offers(project)
+    (offer,) = open_suggestions(project)
     assert offer.note.is_serious and evaluate(project).verdict.decision != "build"
-    assert getattr(offer.accepted(project).economics, name) == meant and not open_offers(
+    assert getattr(offer.accepted(project).economics, name) == meant and not open_suggestions(
         offer.accepted(project)
     )
 
@@ -100,7 +100,7 @@ def test_another_currency_converts_the_preset_and_leaves_the_return(code):
     converted, (note,) = with_currency(project, code)
     assert evaluate(converted).capital_cost == pytest.approx(rate * evaluate(project).capital_cost, rel=1e-3)
     assert evaluate(converted).irr == pytest.approx(evaluate(project).irr, abs=2e-4)
-    assert latest_rates()[1] in note and not open_offers(converted)
+    assert latest_rates()[1] in note and not open_suggestions(converted)
     assert with_currency(converted, "USD")[0] == project
 
 
@@ -112,7 +112,7 @@ def test_own_amounts_stay_and_a_mere_label_is_warned_of(cli):
         100,
         1.5e6,
     )
-    (offer,) = open_offers(priced(currency="EUR"))
+    (offer,) = open_suggestions(priced(currency="EUR"))
     assert offer.accepted(priced(currency="EUR")) == with_currency(builders.project(), "EUR")[0]
     assert cli.json("evaluate", "--currency", "KES=100")["npv"] == pytest.approx(
         100 * cli.json("evaluate")["npv"]
@@ -132,7 +132,7 @@ def test_fixed_costs_follow_the_size_unless_they_are_given_or_were_saved_so():
     assert fixed(one.replace(economics=Economics(fixed_cost=1e6, grid_cost=2e6))) == pytest.approx(3e6)
     assert fixed(priced(one, fixed_cost=1e6)) == pytest.approx(1e6 + 4e6 * (2 / 60) ** 0.7)
     old = from_document(json.dumps(json.loads(to_document(one)[0]) | {"version": 2}), {})
-    (offer,) = open_offers(old)
+    (offer,) = open_suggestions(old)
     assert (fixed(old), fixed(offer.accepted(old))) == pytest.approx((7e6, fixed(one)))
 
 

@@ -16,6 +16,7 @@ from windfarm.finance import risk
 from windfarm.finance.ledger import capital_items
 from windfarm.project.evaluation import ledger_of
 from windfarm.project.project import substations_of
+from windfarm.search.exchange_rates import worth_of_kw
 from windfarm.search.problem import Problem
 from windfarm.search.surrogate.model import build_surrogate
 
@@ -152,7 +153,7 @@ def test_the_search_values_a_move_as_it_is_then_reported(seed):
     reported = np.array([evaluate(project.replace(layout=each)).npv for each in layouts])
     estimated = np.array([problem.score(each).value for each in layouts])
     surrogate = build_surrogate(problem, 6, fine=True, near=project.layout)
-    per_kw = problem.worth_of_kw(problem.estimated_assets(project.layout))
+    per_kw = worth_of_kw(problem, problem.estimated_assets(project.layout))
     tabulated = per_kw * np.array(
         [without_limits(surrogate).score_kw(problem.places_of(each)) for each in layouts]
     )

@@ -36,8 +36,8 @@ from windfarm.rules.noise import Noise
 from windfarm.search.annealing.correction import corrected
 from windfarm.search.gains import one_more_turbine_mwh
 from windfarm.search.kernels import calls, region_kernels
+from windfarm.search.open_ground import Room
 from windfarm.search.problem import Problem
-from windfarm.search.room import Room
 from windfarm.search.run import Run
 from windfarm.search.surrogate.model import build_surrogate
 from windfarm.search.surrogate.region import region_of

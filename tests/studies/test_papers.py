@@ -8,7 +8,7 @@ import pytest
 
 from windfarm import InputError, Layout, Rectangle, Site, evaluate, load_project, optimize
 from windfarm.decisions.comparisons import compare_methods
-from windfarm.decisions.dominant import compare_with_dominant
+from windfarm.decisions.dominant_wind import compare_with_dominant
 from windfarm.search.discrete.interactions import interactions
 from windfarm.search.methods import milp
 from windfarm.search.methods.nonlinear import relaxed_power_kw

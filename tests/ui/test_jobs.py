@@ -7,7 +7,7 @@ import builders
 import pytest
 
 from windfarm import InputError, optimize
-from windfarm.core import limits
+from windfarm.core import input_limits
 from windfarm.ui import jobs
 from windfarm.ui.jobs import Board, Job
 
@@ -41,7 +41,7 @@ def test_searches_queue_in_order_for_a_bounded_pool():
 
 
 def test_a_full_queue_refuses(monkeypatch):
-    monkeypatch.setattr(limits, "QUEUED_SEARCHES", 2)
+    monkeypatch.setattr(input_limits, "QUEUED_SEARCHES", 2)
     board = Board(slots=0)
     for owner in "ab":
         board.submit(owner, "search", waiting_job())

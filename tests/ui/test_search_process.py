@@ -3,7 +3,7 @@ import threading
 import pytest
 
 from windfarm import InputError, design, load_project, optimize
-from windfarm.ui import search_process, turns
+from windfarm.ui import page_queue, search_process
 from windfarm.ui.search_process import in_another_process
 
 
@@ -34,13 +34,13 @@ def test_a_search_in_another_process_repeats_stops_refuses_and_outlives_a_crash(
 
 
 def test_only_a_busy_server_searches_elsewhere(monkeypatch):
-    monkeypatch.setattr(search_process, "TURNS", pages := turns.Turns())
+    monkeypatch.setattr(search_process, "PAGE_QUEUE", pages := page_queue.PageQueue())
     monkeypatch.setattr(search_process, "in_another_process", lambda search: "there")
-    monkeypatch.setattr(turns, "_WITHIN_S", 1e9)
+    monkeypatch.setattr(page_queue, "_WITHIN_S", 1e9)
     places = []
     for _ in range(25):
         with pages.take():
             places.append(search_process.where_there_is_room(lambda: "here"))
     assert (places[0], places[-1]) == ("here", "there")
-    monkeypatch.setattr(turns, "_WITHIN_S", 0.0)
+    monkeypatch.setattr(page_queue, "_WITHIN_S", 0.0)
     assert not pages.is_busy

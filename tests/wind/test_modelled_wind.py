@@ -10,8 +10,8 @@ from benchmarks.real_farms import scoring
 from windfarm import Rectangle, Site, Wind, evaluate
 from windfarm.exchange.project_file import from_document, to_document
 from windfarm.formats.files import File
-from windfarm.project.offers import open_offers
 from windfarm.project.project import conditions_of
+from windfarm.project.suggestions import open_suggestions
 from windfarm.report.uncertainty import measuring_words
 from windfarm.wind import drag_law, modelled
 from windfarm.wind.series import SPEED, Channel
@@ -135,7 +135,7 @@ def test_a_model_is_recognised_or_asked_about(name, columns, kind):
     times = np.datetime64("2020-01-01T00:00") + np.arange(500) * np.timedelta64(1, "h")
     rows = "\n".join(f"{t},{a:.2f},{b:.1f}" for t, a, b in zip(times, speeds_ms, second, strict=True))
     wind = windfarm.read_wind(File(name, f"time,{columns}\n{rows}".encode()))
-    asked = [each for each in open_offers(on(wind)) if each.action == "It is from a model"]
+    asked = [each for each in open_suggestions(on(wind)) if each.action == "It is from a model"]
     assert (wind.source_kind, len(asked)) == (kind, kind is None)
     assert all(each.accepted(on(wind)).wind.is_modelled for each in asked)
 
@@ -152,7 +152,7 @@ def test_a_saved_project_keeps_its_figures_and_is_offered_the_new_path():
             del document["project"][part][name]
     old = from_document(json.dumps(document), {name: each.tobytes() for name, each in arrays.items()})
     assert mean_ms(old) == pytest.approx(7, rel=0.005)
-    (offer,) = (each for each in open_offers(old) if each.action == "Carry it to the site")
+    (offer,) = (each for each in open_suggestions(old) if each.action == "Carry it to the site")
     assert mean_ms(offer.accepted(old)) == mean_ms(today) < 6.5
 
 

@@ -7,7 +7,7 @@ import pytest
 from windfarm import InputError, Wind, read_wind
 from windfarm.exchange.inspection import summarise_wind
 from windfarm.project.project import conditions_of
-from windfarm.wind.climate import measure
+from windfarm.wind.measured import measure
 from windfarm.wind.screening import Fault, screen
 from windfarm.wind.seasons import monthly_coverage
 from windfarm.wind.series import (

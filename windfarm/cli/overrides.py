@@ -10,7 +10,7 @@ import numpy as np
 from windfarm.core.errors import InputError, check_choice
 from windfarm.core.notes import Kind, Note
 from windfarm.core.values import argument
-from windfarm.exchange import beginnings, ground, imports, placed_turbines, site_maps
+from windfarm.exchange import blank_project, ground, imports, placed_turbines, site_maps
 from windfarm.exchange.intake import Intake, with_files
 from windfarm.exchange.prices import with_prices
 from windfarm.exchange.project_file import load_project
@@ -24,13 +24,14 @@ from windfarm.formats.tables.sheet import Sheet
 from windfarm.formats.wind.climates import parse_wind
 from windfarm.formats.wind.options import WindOptions
 from windfarm.project import presets
-from windfarm.project.offers import with_routed_network
 from windfarm.project.project import Project, middle_of_farm, substations_of
+from windfarm.project.suggestions import with_routed_network
 from windfarm.site import coordinates
+from windfarm.site.land_cover import WATER_M
 from windfarm.turbines.catalogue import catalogue, find_turbine
 from windfarm.turbines.generic import generic_turbine
 from windfarm.turbines.turbine import Turbine
-from windfarm.wind.climate import Wind
+from windfarm.wind.source import Wind
 
 Given = dict[str, Any]
 _CORRECTIONS = (
@@ -142,7 +143,7 @@ def build_project(given: Given) -> tuple[Project, list[Note]]:
         wind = parse_wind(open_all(given["wind"]), wind_options(given, project), sheet_of(given))
         project = project.with_wind(wind)
     elif given["mean_speed"] is not None:
-        project = project.with_wind(beginnings.wind_of_mean(given["mean_speed"], given["height"]))
+        project = project.with_wind(blank_project.wind_of_mean(given["mean_speed"], given["height"]))
     elif given["height"] is not None:
         project = project.replace(wind=project.wind.replace(height_m=given["height"]))
     wake = project.wake
@@ -228,7 +229,7 @@ def _with_files(project: Project, given: Given, notes: list[Note]) -> Project:
     axes, roles = Axes(given["crs"], given["swap_coordinates"]), pairs(given["role"], "--role")
     if given["boundary"]:
         project, said = site_maps.import_boundary(
-            beginnings.without_example_site(project) if given["files"] else project,
+            blank_project.without_example_site(project) if given["files"] else project,
             given["boundary"],
             roles=roles,
             crs=axes.crs,
@@ -246,7 +247,7 @@ def _with_files(project: Project, given: Given, notes: list[Note]) -> Project:
     if place and not (given["files"] and project.site.crs):
         if project.site.crs:
             raise InputError("--location is for a site with no place on the Earth, and this one has one.")
-        project = project.replace(site=beginnings.located(project.site, *place))
+        project = project.replace(site=blank_project.located(project.site, *place))
     return project
 
 
@@ -262,7 +263,7 @@ def _placed(project: Project, given: Given, notes: list[Note]) -> Project:
     if given["cell_size"] is not None:
         rules["cell_m"] = given["cell_size"] or None
     if given["roughness"] is not None:
-        rules["roughness_m"] = given["roughness"] or 0.0002  # atlases call the sea 0
+        rules["roughness_m"] = given["roughness"] or WATER_M  # atlases call the sea 0
     project = project.replace(site=project.site.replace(**rules))
     if given["without_parcel"]:
         project = project.replace(site=project.site.without_parcels(given["without_parcel"]))
@@ -312,7 +313,7 @@ def _on_ground(project: Project, given: Given, notes: list[Note]) -> Project:
         # The old ones may not reach a new mast, and the site does not stay flat after all.
         project = project.replace(site=project.site.replace(**dict.fromkeys(replaced)))
         notes[:] = [note for note in notes if note.kind is not Kind.TERRAIN]
-    crs = given["crs"] if given["crs"] and coordinates.parse_crs(given["crs"]).is_projected else None
+    crs = coordinates.if_projected(given["crs"])
     if given["land_cover"]:
         project = ground.import_land_cover(project, given["land_cover"], crs=crs).project
     if given["terrain"]:

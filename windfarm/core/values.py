@@ -16,7 +16,7 @@ from pydantic import TypeAdapter
 from pydantic_core import core_schema
 
 from windfarm.core.errors import InputError
-from windfarm.core.fields import FieldError, converted, not_a
+from windfarm.core.field_rules import FieldError, converted, not_a
 from windfarm.core.keys import Key, keys_of, only
 from windfarm.core.notes import Note
 from windfarm.core.words import with_article

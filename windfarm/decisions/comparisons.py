@@ -11,7 +11,7 @@ from windfarm.project.goal import METHODS
 from windfarm.project.project import Project
 from windfarm.turbines.turbine import Turbine
 from windfarm.wakes.models import WakeModel
-from windfarm.wind.climate import Wind
+from windfarm.wind.source import Wind
 
 
 def compare_methods(project: Project, methods: list[str], **search: Any) -> list[Outcome]:
@@ -44,8 +44,9 @@ def lone_yields(
     yields, wind = [], wind.without_map()
     for turbine in turbines:
         try:
-            ground = roughness_m, 0.0, None, None, roughness_is_known
-            found = conditions(wind, (turbine,), (turbine,), WakeModel(), *ground)
+            found = conditions(
+                wind, (turbine,), (turbine,), WakeModel(), roughness_m, roughness_is_known=roughness_is_known
+            )
         except InputError:
             continue
         yields.append(

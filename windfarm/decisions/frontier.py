@@ -7,23 +7,23 @@ from typing import Any
 
 import numpy as np
 
-from windfarm.core import limits
+from windfarm.core import input_limits
 from windfarm.core.memo import memo
 from windfarm.core.notes import Note
-from windfarm.decisions.starter import grid_frontier
+from windfarm.decisions.plain_grids import grid_frontier
 from windfarm.finance.assets import Assets, stacked
 from windfarm.finance.ledger import Ledger
 from windfarm.finance.returns import irr_of_each
+from windfarm.project.design_options import with_option
 from windfarm.project.evaluation import Evaluation, assets_in, evaluate_cached, within_caps
 from windfarm.project.goal import Frontier, Option
 from windfarm.project.keys import free_machines, layout_basis
 from windfarm.project.losses import EXPORT_LIMIT
-from windfarm.project.options import with_option
 from windfarm.project.project import Project, without_money
 from windfarm.search.counts import FRONTIER_POINTS, roomy_count
-from windfarm.search.limit_cost import cost_sentence
 from windfarm.search.optimizer import optimize
 from windfarm.search.problem import Problem
+from windfarm.search.turbulence_cost import cost_sentence
 from windfarm.turbines.layout import Layout
 
 BEST_NPV, BEST_IRR, ABOVE_HURDLE = "Best NPV", "Best IRR", "Best NPV above the hurdle"
@@ -43,7 +43,7 @@ def is_current(project: Project) -> bool:
 
 def suggested_counts(project: Project) -> tuple[int, int]:
     """From the smallest farm to a full site, or to three times today's farm if that is less."""
-    full = min(roomy_count(Problem(project)), limits.TURBINES // 4)
+    full = min(roomy_count(Problem(project)), input_limits.TURBINES // 4)
     return max(1, int(project.layout.locked.sum())), max(
         min(full, max(3 * len(project.layout), 40)), len(project.layout), 2
     )

@@ -3,7 +3,7 @@
 import itertools
 from collections.abc import Iterable
 
-from windfarm.core import limits
+from windfarm.core import input_limits
 from windfarm.core.errors import InputError
 from windfarm.project.project import Project
 
@@ -31,9 +31,10 @@ def with_scenarios(project: Project, more: Iterable[Project]) -> Project:
     kept = list(project.scenarios)
     for scenario in more:
         kept.append(bare(scenario).replace(name=_free_name(scenario.name, (each.name for each in kept))))
-    if len(kept) > limits.SCENARIOS:
+    if len(kept) > input_limits.SCENARIOS:
         raise InputError(
-            f"A project keeps at most {limits.SCENARIOS} scenarios. Delete one under Economics, Scenarios."
+            f"A project keeps at most {input_limits.SCENARIOS} scenarios. Delete one under Economics, "
+            "Scenarios."
         )
     return project.replace(scenarios=kept)
 

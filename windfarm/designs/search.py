@@ -12,10 +12,10 @@ from windfarm.core.values import argument
 from windfarm.designs import aims, shortlist
 from windfarm.designs.candidates import has_possible_curve, on_towers, usual_candidates
 from windfarm.designs.stages import DesignRun, Stages
+from windfarm.project.design_options import design_basis, with_option
 from windfarm.project.evaluation import Evaluation, energy_of, evaluate_cached, within_caps
 from windfarm.project.goal import Shortlist
 from windfarm.project.keys import free_machines
-from windfarm.project.options import design_basis, with_option
 from windfarm.project.project import Project, as_project, conditions_of
 from windfarm.search.compilation import compile_search
 from windfarm.search.optimizer import Optimization, checked_controls

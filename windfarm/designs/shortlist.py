@@ -8,12 +8,12 @@ from windfarm.core.words import counted, money
 from windfarm.decisions import frontier
 from windfarm.decisions.frontier import Point
 from windfarm.designs import aims
-from windfarm.designs.easings import EASINGS
+from windfarm.designs.eased_rules import EASINGS
 from windfarm.finance.assets import Assets, machines_of, stacked
 from windfarm.finance.ledger import Ledger, capital_items
+from windfarm.project.design_options import has_shortlist, with_option
 from windfarm.project.evaluation import Evaluation, assets_in, evaluate_cached
 from windfarm.project.goal import Option
-from windfarm.project.options import has_shortlist, with_option
 from windfarm.project.project import Project, without_money
 from windfarm.turbines.layout import Layout
 from windfarm.turbines.turbine import Turbine

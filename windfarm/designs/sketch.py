@@ -11,11 +11,11 @@ from typing import Any
 
 import numpy as np
 
-from windfarm.core import limits
+from windfarm.core import input_limits
 from windfarm.core.errors import InputError
 from windfarm.core.values import Flags, Floats
 from windfarm.designs import aims
-from windfarm.designs.ground import BEARINGS, FARTHEST_DIAMETERS, STEPS_PER_DIAMETER, Ground
+from windfarm.designs.site_sample import BEARINGS, FARTHEST_DIAMETERS, STEPS_PER_DIAMETER, Ground
 from windfarm.energy.conditions import MWH_PER_KW
 from windfarm.finance.assets import Assets, machines_of
 from windfarm.finance.ledger import Ledger
@@ -156,7 +156,8 @@ class Sketcher:
         """The fewest and the most turbines to add."""
         goal, locked = self.project.goal, self.ground.problem.locked
         fewest, most = (
-            each - len(locked) for each in goal.counts or (1, limits.TURBINES - len(self.project.neighbours))
+            each - len(locked)
+            for each in goal.counts or (1, input_limits.TURBINES - len(self.project.neighbours))
         )
         if goal.max_capacity_mw:
             locked_kw = sum(self.project.turbines[kind].rated_kw for kind in locked.types)

@@ -13,19 +13,19 @@ from windfarm.core.words import counted
 from windfarm.decisions.substations import with_substation_chosen
 from windfarm.designs import aims
 from windfarm.designs.candidates import is_low_enough
-from windfarm.designs.contest import Contest, Entry, field_size, spread_over_machines
-from windfarm.designs.easings import EASINGS, TIP_HEIGHT, WIND_CLASS, sturdier
-from windfarm.designs.ground import Ground
+from windfarm.designs.eased_rules import EASINGS, TIP_HEIGHT, WIND_CLASS, sturdier
+from windfarm.designs.narrowing import Contest, Entry, field_size, spread_over_machines
 from windfarm.designs.shortlist import value_of
+from windfarm.designs.site_sample import Ground
 from windfarm.designs.sketch import TOO_TALL, Sketch
 from windfarm.designs.trial import Tried, problem_of
+from windfarm.project.design_options import strict, with_machine, with_option
 from windfarm.project.evaluation import Evaluation, evaluate_cached, within_caps
 from windfarm.project.goal import Option, Shortlist
 from windfarm.project.keys import free_machines
-from windfarm.project.options import strict, with_machine, with_option
 from windfarm.project.project import Project
-from windfarm.search.limited import check_locked_within_limits
 from windfarm.search.methods.anneal import anneal
+from windfarm.search.most_that_fit import check_locked_within_limits
 from windfarm.search.problem import Problem
 from windfarm.search.run import Progress, Run
 from windfarm.turbines.layout import Layout

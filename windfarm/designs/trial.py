@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from windfarm.core import limits
+from windfarm.core import input_limits
 from windfarm.core.errors import InputError
 from windfarm.core.values import Floats
 from windfarm.designs import aims, sketch
@@ -47,7 +47,9 @@ def problem_of(project: Project, aim: str) -> Problem:
     counts = 2 * len(project.layout) + 1
     objective = aims.NPV if aim == aims.ABOVE_HURDLE else aim
     return Problem(
-        project.replace(goal=project.goal.replace(objective=objective, counts=min(counts, limits.TURBINES)))
+        project.replace(
+            goal=project.goal.replace(objective=objective, counts=min(counts, input_limits.TURBINES))
+        )
     )
 
 
@@ -80,9 +82,9 @@ class _Trial:
         self.clock, self.deadline, self.moves, self.moves_done = deadline.start(), deadline, moves, 0
         self.problem, self.aim, self.random = problem_of(project, aim), aim, np.random.default_rng(seed)
         self.locked = len(self.problem.locked)
-        fewest, most = project.goal.counts or (1, limits.TURBINES)
+        fewest, most = project.goal.counts or (1, input_limits.TURBINES)
         self.fewest = max(fewest - self.locked, 1)
-        self.most = min(most, limits.TURBINES - len(project.neighbours)) - self.locked
+        self.most = min(most, input_limits.TURBINES - len(project.neighbours)) - self.locked
         self.legal: dict[int, tuple[float, Floats]] = {}
         # For a count that is not yet legal: the tries so far, and the best of them.
         self.nearly: dict[int, tuple[int, Candidate]] = {}

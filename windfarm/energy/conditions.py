@@ -12,11 +12,12 @@ from windfarm.turbines.variants import variants_of
 from windfarm.wakes.models import WakeModel, WakeSettings, settings_for
 from windfarm.wakes.solver import Fleet
 from windfarm.wakes.tables import Variant
-from windfarm.wind.climate import Climate, Wind
+from windfarm.wind.climate import Climate
 from windfarm.wind.density import standard_density_kg_m3
 from windfarm.wind.local import LocalWind
 from windfarm.wind.map_wind import MapWind, map_wind
 from windfarm.wind.series import sector_of
+from windfarm.wind.source import Wind
 from windfarm.wind.table import WindTable, speed_edges_ms
 
 _ELEVATIONS_M = (-450.0, 6000.0)

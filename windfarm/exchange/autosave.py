@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 import platformdirs
 
-from windfarm.core import limits
+from windfarm.core import input_limits
 from windfarm.core.errors import InputError
 from windfarm.core.values import digest
 from windfarm.exchange.project_file import from_document, to_document
@@ -67,7 +67,7 @@ class Link(NamedTuple):
 
     @property
     def ends_s(self) -> float:
-        return self.made_s + limits.AUTOSAVE_DAYS * _DAY_S
+        return self.made_s + input_limits.AUTOSAVE_DAYS * _DAY_S
 
     def shows(self, project: Project) -> bool:
         return self.fingerprint == _fingerprint(project)
@@ -167,8 +167,8 @@ class Store:
     def save(self, project_id: str, project: Project, undoable: bool = False) -> int:
         """Returns the new revision. With `undoable`, what it replaces becomes an undo step."""
         text, arrays = to_document(project)
-        if len(text) + sum(array.nbytes for array in arrays.values()) > limits.AUTOSAVE_PROJECT_BYTES:
-            raise StoreError(f"the project is larger than {limits.AUTOSAVE_PROJECT_BYTES // 10**6} MB")
+        if len(text) + sum(array.nbytes for array in arrays.values()) > input_limits.AUTOSAVE_PROJECT_BYTES:
+            raise StoreError(f"the project is larger than {input_limits.AUTOSAVE_PROJECT_BYTES // 10**6} MB")
         document = zlib.compress(text.encode(), 1)
         with self._open(writing=True) as database:
             if database.execute(
@@ -177,7 +177,7 @@ class Store:
                 _drop_unused(database, _column(database, "SELECT name FROM arrays"))
             if undoable:
                 _copy(database, project_id)
-                _drop_copies(database, _steps(database, project_id)[limits.UNDO_STEPS :])
+                _drop_copies(database, _steps(database, project_id)[input_limits.UNDO_STEPS :])
             new = [
                 name for name in arrays if not _column(database, "SELECT 1 FROM arrays WHERE name = ?", name)
             ]
@@ -212,8 +212,10 @@ class Store:
         with self._open(writing=True) as database:
             mine = "SELECT number FROM copies WHERE id = ? AND token IS NOT NULL"
             _drop_copies(database, _column(database, f"{mine} AND made <= ?", project_id, _expiry()))
-            if len(_column(database, mine, project_id)) >= limits.SHARED_LINKS:
-                raise StoreError(f"this project has {limits.SHARED_LINKS} links already; withdraw one first")
+            if len(_column(database, mine, project_id)) >= input_limits.SHARED_LINKS:
+                raise StoreError(
+                    f"this project has {input_limits.SHARED_LINKS} links already; withdraw one first"
+                )
             if not _copy(database, project_id, link):
                 raise StoreError("the project is not saved on the server")
             # So the owner can withdraw a link for as long as it lasts.
@@ -322,9 +324,9 @@ def _check_room(database: sqlite3.Connection) -> None:
     pages, free, size = (
         _column(database, f"PRAGMA {name}")[0] for name in ("page_count", "freelist_count", "page_size")
     )
-    if (pages - free) * size > limits.AUTOSAVE_TOTAL_BYTES:
+    if (pages - free) * size > input_limits.AUTOSAVE_TOTAL_BYTES:
         raise StoreError("the server's store is full")
 
 
 def _expiry() -> float:
-    return time.time() - limits.AUTOSAVE_DAYS * _DAY_S
+    return time.time() - input_limits.AUTOSAVE_DAYS * _DAY_S

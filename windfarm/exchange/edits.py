@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from windfarm.core import limits
+from windfarm.core import input_limits
 from windfarm.core.areas import is_on
 from windfarm.core.errors import InputError, check_choice
 from windfarm.exchange.placed_turbines import with_type
@@ -36,7 +36,7 @@ _SAME_SPOT_M = 0.5
 
 def enclosed(corners_m: Sequence[Sequence[float]]) -> BaseGeometry:
     """The area within some corners. Where its edges cross, each loop counts."""
-    limits.check_limit("vertices", len(corners_m), limits.VERTICES)
+    input_limits.check_limit("vertices", len(corners_m), input_limits.VERTICES)
     area = polygons_of(shapely.make_valid(polygon([positions(corners_m)])))
     if area.is_empty:
         raise InputError("The corners enclose no area.")

@@ -20,15 +20,15 @@ from windfarm.project.origins import Origin
 from windfarm.project.project import Project
 from windfarm.site.grid import Grid
 from windfarm.site.land import Dwelling, Exclusion, Site
+from windfarm.site.land_cover import WATER_M
 from windfarm.site.shapes import Circle, Rectangle, Shape
 from windfarm.site.terrain import Terrain
 from windfarm.turbines.catalogue import find_turbine
 from windfarm.turbines.layout import Layout
 from windfarm.wakes.models import WakeModel
-from windfarm.wind.climate import Wind
 from windfarm.wind.rose import FrequencyRose
+from windfarm.wind.source import Wind
 
-SEA_ROUGHNESS_M = 0.0002
 HILLS_GROUND, HILLS_LAYOUTS = DATA / "hills-ground.npz", DATA / "hills-layouts.json.gz"
 
 
@@ -109,7 +109,7 @@ def _horns_rev() -> Project:
         site=Site(
             Shape.of(shapely.MultiPoint(data["layout_m"]).convex_hull),
             spacing_diameters=4.0,
-            roughness_m=SEA_ROUGHNESS_M,
+            roughness_m=WATER_M,
         ),
         wind=point_wind("Horns Rev benchmark rose, 3 to 25 m/s", data["frequency"], data["speeds_ms"], 70.0),
         turbines=(find_turbine("Vestas V80 2 MW"),),
@@ -155,7 +155,7 @@ def _borssele() -> Project:
         name="IEA Task 37, Borssele",
         site=Site(
             Shape.of(shapely.MultiPolygon(map(shapely.Polygon, data["polygons_m"]))),
-            roughness_m=SEA_ROUGHNESS_M,
+            roughness_m=WATER_M,
         ),
         wind=point_wind("IEA Task 37 case 4 rose", data["frequency"], data["speeds_ms"], 119.0),
         turbines=(find_turbine("IEA37 case 4"),),

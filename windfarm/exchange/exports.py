@@ -14,14 +14,14 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from windfarm.core.errors import InputError
-from windfarm.exchange.plants import windio_plant
+from windfarm.exchange.windio_plants import windio_plant
 from windfarm.formats.files import as_path, write_file
 from windfarm.formats.maps import meridian
 from windfarm.formats.maps.gis import reproject
+from windfarm.project.cables_and_roads import cables_and_roads_of
 from windfarm.project.evaluation import Evaluation, evaluate_cached, layout_rows
 from windfarm.project.production import Production
 from windfarm.project.project import Project, as_project, substations_of
-from windfarm.project.works import works_of
 from windfarm.site import coordinates
 from windfarm.site.land import OTHER
 
@@ -54,7 +54,7 @@ def production_csv(found: Production) -> bytes:
 
 
 def _network_rows(result: Evaluation) -> list[tuple[dict[str, Any], BaseGeometry]]:
-    works, found = works_of(result.project), []
+    built, found = cables_and_roads_of(result.project), []
 
     def add(role: str, start: int, end: int, path_m: Any, cable: str = "", carried: int | str = "") -> None:
         path, ends = (
@@ -64,9 +64,9 @@ def _network_rows(result: Evaluation) -> list[tuple[dict[str, Any], BaseGeometry
         about = {"role": role, "start": ends[0], "end": ends[1], "length_m": round(path.length, 1)}
         found.append((about | {"cable": cable, "turbines_carried": carried}, path))
 
-    for run in works.cabling.runs:
+    for run in built.cabling.runs:
         add("cable", run.start, run.end, run.path_m, run.cable, run.turbines_carried)
-    for start, (end, path_m) in enumerate(zip(works.roads.ends, works.roads.paths_m, strict=True)):
+    for start, (end, path_m) in enumerate(zip(built.roads.ends, built.roads.paths_m, strict=True)):
         add("road", start, end, path_m)
     return found
 

@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 from shapely.geometry.base import BaseGeometry
 
 from windfarm.core.errors import InputError
-from windfarm.core.fields import OptionalPoint
+from windfarm.core.field_rules import OptionalPoint
 from windfarm.core.notes import Kind, Note
 from windfarm.core.values import Floats, argument
 from windfarm.exchange.imports import Imported
@@ -22,8 +22,8 @@ from windfarm.site.coordinates import GivenCrs, as_crs
 from windfarm.site.land_cover import WATER_M
 from windfarm.site.shapes import points_within
 from windfarm.wakes.models import is_sea
-from windfarm.wind.climate import Wind
 from windfarm.wind.local import local_wind_of
+from windfarm.wind.source import Wind
 
 _NEAR_DEG = 0.5
 _MOSTLY, _SURROUNDINGS_M, _SMOOTHEST_LAND_M = 0.9, 2_000.0, 0.002

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import shapely
 
 from windfarm.core.errors import InputError
-from windfarm.core.fields import Switch, Text
+from windfarm.core.field_rules import Switch, Text
 from windfarm.core.notes import Note
 from windfarm.core.values import argument
 from windfarm.formats.files import File, errors_about, names_of
@@ -23,8 +23,8 @@ from windfarm.project.project import Project, is_elsewhere
 from windfarm.site.coordinates import GivenCrs, as_crs
 from windfarm.turbines.turbine import Turbine
 from windfarm.wakes.models import is_sea
-from windfarm.wind.climate import Wind
 from windfarm.wind.series import WindSeries
+from windfarm.wind.source import Wind
 
 # By a column's name or number: its role, and perhaps a comma and its unit.
 Columns = Mapping[str, str] | Mapping[int, str] | Mapping[str | int, str]

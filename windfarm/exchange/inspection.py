@@ -26,8 +26,10 @@ from windfarm.formats.tables.sheet import Sheet
 from windfarm.formats.turbines.curves import Curve
 from windfarm.site import coordinates
 from windfarm.site.terrain import HIGHEST_M
-from windfarm.wind.climate import Climate, Measured, Wind, measure, source_mean_ms, wind_warnings
+from windfarm.wind.climate import Climate
+from windfarm.wind.measured import Measured, measure, source_mean_ms, wind_warnings
 from windfarm.wind.series import WindSeries, sector_of
+from windfarm.wind.source import Wind
 from windfarm.wind.table import WindTable, refine
 
 KINDS = ("wind", "turbine", "layout", "boundary", "terrain", "resource")

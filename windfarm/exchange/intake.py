@@ -10,8 +10,8 @@ import shapely
 from windfarm.core.errors import InputError
 from windfarm.core.notes import Kind, Note
 from windfarm.core.words import counted
-from windfarm.exchange import ground, placed_turbines, rivals, site_maps
-from windfarm.exchange.beginnings import located, without_example_site
+from windfarm.exchange import file_conflicts, ground, placed_turbines, site_maps
+from windfarm.exchange.blank_project import located, without_example_site
 from windfarm.exchange.edits import with_site_round_layout
 from windfarm.exchange.imports import Imported, read_turbine, with_reference
 from windfarm.exchange.prices import import_prices
@@ -36,7 +36,7 @@ from windfarm.site.coordinates import GivenCrs, as_crs
 from windfarm.site.land import DWELLING
 from windfarm.turbines.layout import Layout
 from windfarm.wakes.models import is_sea
-from windfarm.wind.climate import measure, source_mean_ms
+from windfarm.wind.measured import measure, source_mean_ms
 from windfarm.wind.uncertainty import source_kind
 
 _READ_TOGETHER = (uses.WIND, uses.REFERENCE, uses.COVER, uses.TERRAIN, uses.RESOURCE, uses.PRICES)
@@ -73,18 +73,20 @@ class Intake:
     def take(self, bundles: list[Bundle]) -> "Intake":
         waiting = list(bundles)
         if not self.keeps_boundary and (
-            boundary := rivals.boundary_among(waiting, without_example_site(self.project))
+            boundary := file_conflicts.boundary_among(waiting, without_example_site(self.project))
         ):
             waiting.remove(boundary)
             self._try([replace(boundary, use=uses.BOUNDARY)])
         if self.location and not self.project.site.crs:
             self.project = self.project.replace(site=located(self.project.site, *self.location))
-        waiting = [replace(each, use=rivals.use_on_site(each, self.project, self.axes)) for each in waiting]
+        waiting = [
+            replace(each, use=file_conflicts.use_on_site(each, self.project, self.axes)) for each in waiting
+        ]
         for use in USES:
             if use == uses.WIND:
                 winds = [each for each in waiting if each.use in (uses.WIND, uses.REFERENCE)]
                 others = [each for each in waiting if each not in winds]
-                waiting = others + rivals.settled_winds(winds, self.project, self._wind_options)
+                waiting = others + file_conflicts.settled_winds(winds, self.project, self._wind_options)
             found = [each for each in waiting if each.use == use]
             for group in [found] if use in _READ_TOGETHER and found else [[each] for each in found]:
                 self._try(group)
@@ -140,7 +142,7 @@ class Intake:
     @property
     def _readers(self) -> dict[str, Callable[[list[File]], Imported]]:
         project, axes = self.project, self.axes
-        crs = axes.crs if axes.crs and coordinates.parse_crs(axes.crs).is_projected else None
+        crs = coordinates.if_projected(axes.crs)
         return {
             uses.BOUNDARY: self._boundary,
             uses.PARCELS: lambda files: site_maps.with_parcels(project, files, axes, Sheet()),

@@ -15,7 +15,7 @@ from windfarm.energy.conditions import conditions, edges_for
 from windfarm.exchange.examples import EXAMPLES, example
 from windfarm.finance.economics import BY_THE_METRE, UNLESS_QUOTED
 from windfarm.network.specification import Network
-from windfarm.project import offers, origins
+from windfarm.project import origins, suggestions
 from windfarm.project.origins import Origin
 from windfarm.project.project import Project, is_elsewhere, rules_of
 from windfarm.site.land import FARMLAND_M, SIMPLE
@@ -23,8 +23,9 @@ from windfarm.site.land_cover import ROUGHEST_M, WATER_M
 from windfarm.turbines.turbine import Turbine, guessed_sound_dba
 from windfarm.wakes.models import AUTOMATIC
 from windfarm.wakes.tables import Variant
-from windfarm.wind.climate import Climate, Wind
+from windfarm.wind.climate import Climate
 from windfarm.wind.seasons import season_weights
+from windfarm.wind.source import Wind
 from windfarm.wind.table import WindTable, table_of_records
 from windfarm.wind.uncertainty import source_kind
 
@@ -52,16 +53,16 @@ def from_version_1(project: Project) -> Project:
     if project.wake.name == AUTOMATIC:
         at_sea = project.site.roughness_m <= 0.001 and not project.wake.decay
         wake = project.wake.replace(name="turbopark" if at_sea else "jensen")
-        project = project.replace(wake=wake, kept_models=(offers.WAKE,))
+        project = project.replace(wake=wake, kept_models=(suggestions.WAKE,))
     if project.wind.reference is not None:
         wind = project.wind.replace(long_term_shape=False)
-        project = project.replace(wind=wind, kept_models=(*project.kept_models, offers.LONG_TERM))
+        project = project.replace(wind=wind, kept_models=(*project.kept_models, suggestions.LONG_TERM))
     if [
         (share.name, share.fraction) for share in project.economics.uncertainties
     ] == _VERSION_1_UNCERTAINTIES:
-        project = project.replace(kept_models=(*project.kept_models, offers.UNCERTAINTY))
+        project = project.replace(kept_models=(*project.kept_models, suggestions.UNCERTAINTY))
     project = project.replace(
-        network=Network(routed=False), kept_models=(*project.kept_models, offers.NETWORK)
+        network=Network(routed=False), kept_models=(*project.kept_models, suggestions.NETWORK)
     )
     was_current = project.frontier and project.frontier.basis == _version_1_basis(project)
     project = _with_old_substation(project)
@@ -92,14 +93,14 @@ def from_version_2(project: Project) -> Project:
     site, economics = project.site, project.economics.replace(fixed_cost_full_kw=0, grid_cost_full_kw=0)
     if source_kind(project.wind) == "model":
         project = project.replace(
-            wind=_as_it_was_read(project.wind), kept_models=(*project.kept_models, offers.MODEL_WIND)
+            wind=_as_it_was_read(project.wind), kept_models=(*project.kept_models, suggestions.MODEL_WIND)
         )
     quotes_any_tower = any(t.quote_per_kw is not None for t in project.turbines)
     project = project.replace(
         site=site.replace(noise_method=SIMPLE, roughness_is_known=site.roughness_m != FARMLAND_M),
         economics=economics.replace(tower_pricing=UNLESS_QUOTED if quotes_any_tower else BY_THE_METRE),
         turbines=tuple(map(_corrected, project.turbines)),
-        kept_models=(*project.kept_models, offers.NOISE, offers.TOWERS, offers.SIZE),
+        kept_models=(*project.kept_models, suggestions.NOISE, suggestions.TOWERS, suggestions.SIZE),
         origins=_likely_origins(project),
         scenarios=tuple(map(from_version_2, project.scenarios)),
     )

@@ -1,7 +1,7 @@
 """Putting prices into a project."""
 
 from windfarm.core.errors import check_choice
-from windfarm.core.fields import OptionalText
+from windfarm.core.field_rules import OptionalText
 from windfarm.core.values import Floats, argument
 from windfarm.exchange.imports import Columns, Imported, sheet_of
 from windfarm.finance.market import Prices

@@ -12,19 +12,19 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from windfarm.core import limits
+from windfarm.core import input_limits
 from windfarm.core.errors import InputError
-from windfarm.core.fields import FieldError
+from windfarm.core.field_rules import FieldError
 from windfarm.core.notes import Note
 from windfarm.core.values import Value, argument, digest
-from windfarm.exchange import plants
+from windfarm.exchange import windio_plants
 from windfarm.exchange.examples import EXAMPLES, example
 from windfarm.exchange.migrations import CURRENT, from_version_1, from_version_2
 from windfarm.formats.documents.yaml_files import is_yaml
 from windfarm.formats.files import File, as_path, decode, errors_about, load_json, write_file, zip_members
 from windfarm.formats.sources import open_all
+from windfarm.project.design_options import design_basis
 from windfarm.project.keys import layout_basis
-from windfarm.project.options import design_basis
 from windfarm.project.project import Project, as_project
 
 FORMAT, VERSION = "windfarm-project", 3
@@ -57,9 +57,9 @@ def save_project(project: Project, path: str | os.PathLike[str]) -> None:
 def project_bytes(project: Project) -> bytes:
     document, arrays = to_document(project)
     unpacked_bytes = len(document) + sum(array.nbytes for array in arrays.values())
-    limits.check_limit("bytes in a project", unpacked_bytes, limits.UNPACKED_BYTES)
-    limits.check_limit("long arrays in a project", len(arrays) + 1, limits.ARCHIVE_MEMBERS)
-    limits.check_limit(f"bytes in {_DOCUMENT}", len(document), _LARGEST_DOCUMENT_BYTES)
+    input_limits.check_limit("bytes in a project", unpacked_bytes, input_limits.UNPACKED_BYTES)
+    input_limits.check_limit("long arrays in a project", len(arrays) + 1, input_limits.ARCHIVE_MEMBERS)
+    input_limits.check_limit(f"bytes in {_DOCUMENT}", len(document), _LARGEST_DOCUMENT_BYTES)
     stream = io.BytesIO()
     with zipfile.ZipFile(stream, "w") as archive:
         for name, data in {
@@ -67,7 +67,7 @@ def project_bytes(project: Project) -> bytes:
             **{name: array.tobytes() for name, array in arrays.items()},
         }.items():
             archive.writestr(zipfile.ZipInfo(name), data, zipfile.ZIP_DEFLATED, compresslevel=3)
-    limits.check_limit("bytes in a saved project", stream.getbuffer().nbytes, limits.FILE_BYTES)
+    input_limits.check_limit("bytes in a saved project", stream.getbuffer().nbytes, input_limits.FILE_BYTES)
     return stream.getvalue()
 
 
@@ -78,10 +78,10 @@ def parse_project(file: File, *included: File) -> Project:
         if _DOCUMENT not in members and any(
             is_yaml(File(*each)) for each in (members or {file.name: file.data}).items()
         ):
-            return plants.project_of([file, *included])
+            return windio_plants.project_of([file, *included])
         if _DOCUMENT not in members:
             raise InputError("This is not a windfarm project file." if file.data else "The file is empty.")
-        limits.check_limit(f"bytes in {_DOCUMENT}", len(members[_DOCUMENT]), _LARGEST_DOCUMENT_BYTES)
+        input_limits.check_limit(f"bytes in {_DOCUMENT}", len(members[_DOCUMENT]), _LARGEST_DOCUMENT_BYTES)
         return from_document(decode(members[_DOCUMENT]), members)
 
 
@@ -163,7 +163,7 @@ class _Decoder:
         self.used_bytes = 0
 
     def decode(self, value: Any, depth: int) -> Any:
-        limits.check_limit("levels of nesting", depth, limits.DOCUMENT_NESTING)
+        input_limits.check_limit("levels of nesting", depth, input_limits.DOCUMENT_NESTING)
         if isinstance(value, list):
             return [self.decode(item, depth + 1) for item in value]
         if not isinstance(value, dict):
@@ -184,5 +184,7 @@ class _Decoder:
             ) from None
         # One array may be named many times, and each use becomes a copy.
         self.used_bytes += array.nbytes
-        limits.check_limit("bytes of arrays in the project", self.used_bytes, 4 * limits.UNPACKED_BYTES)
+        input_limits.check_limit(
+            "bytes of arrays in the project", self.used_bytes, 4 * input_limits.UNPACKED_BYTES
+        )
         return array

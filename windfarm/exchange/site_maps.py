@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import shapely
 
-from windfarm.core import limits
+from windfarm.core import input_limits
 from windfarm.core.errors import InputError, check_range
 from windfarm.core.notes import Kind, Note
 from windfarm.core.values import argument
@@ -146,7 +146,7 @@ def with_shapes(
         vicinity_of(project),
         buffer_m=buffer_m,
         kinds_with_distance=tuple(rule.kind for rule in site.keep_away),
-        room_for_homes=limits.DWELLINGS - len(site.dwellings),
+        room_for_homes=input_limits.DWELLINGS - len(site.dwellings),
     )
     survey = parse_survey(files, given, wanted, sheet)
     notes, places = list(survey.notes), {(each.x_m, each.y_m) for each in survey.dwellings}

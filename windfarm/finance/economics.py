@@ -8,9 +8,9 @@ from typing import Any, Self
 
 import numpy as np
 
-from windfarm.core import limits
+from windfarm.core import input_limits
 from windfarm.core.errors import InputError, check_choice, check_range, check_rate, check_whole
-from windfarm.core.fields import Accepts, InfiniteIfNone, Text, default
+from windfarm.core.field_rules import Accepts, InfiniteIfNone, Text, default
 from windfarm.core.keys import Key, only, repriced, siting_cost
 from windfarm.core.values import Value
 
@@ -196,7 +196,7 @@ class Economics(Value):
             "The time of construction in years", self.construction_years, 1, LONGEST_CONSTRUCTION_YEARS
         )
         check_range("The cover ratio, unless it is 0,", self.debt_cover_ratio or None, 1, 10)
-        limits.check_limit("years in the price path", len(self.price_path), 100)
+        input_limits.check_limit("years in the price path", len(self.price_path), 100)
         for factor in self.price_path:
             check_range("A factor of the price path", factor, 0, 20)
         if not 1 <= len(self.currency.strip()) <= 12:

@@ -6,9 +6,9 @@ from typing import Annotated
 
 import numpy as np
 
-from windfarm.core import limits
+from windfarm.core import input_limits
 from windfarm.core.errors import InputError, check_range
-from windfarm.core.fields import Accepts, Array, OptionalArray, Switch, Text, default, note_of
+from windfarm.core.field_rules import Accepts, Array, OptionalArray, Switch, Text, default, note_of
 from windfarm.core.notes import Kind, Note
 from windfarm.core.values import Floats, Value
 
@@ -31,7 +31,7 @@ class Prices(Value):
 
     def _check(self) -> None:
         self._freeze("per_mwh")
-        limits.check_limit("prices", len(self.per_mwh), limits.ROWS)
+        input_limits.check_limit("prices", len(self.per_mwh), input_limits.ROWS)
         check_range("The offset from UTC", self.utc_offset_minutes, -1439, 1439, "minutes")
         if not (np.abs(self.per_mwh) < 1e14).all():
             raise InputError("Every price must be a number.")

@@ -9,7 +9,6 @@ import shapely
 from windfarm.core.errors import InputError
 from windfarm.formats.documents.yaml_files import is_yaml
 from windfarm.formats.files import File, errors_about, unpack
-from windfarm.formats.foreign import refuse_foreign
 from windfarm.formats.kinds import guess_kind
 from windfarm.formats.maps import gis, registers
 from windfarm.formats.maps.features import shapes_of
@@ -18,6 +17,7 @@ from windfarm.formats.maps.shape_tables import lists_houses
 from windfarm.formats.maps.sorting import SITE, TURBINE, kind_named, sort_of
 from windfarm.formats.tables.reader import read_tables
 from windfarm.formats.tables.vocabulary import mentions
+from windfarm.formats.unsupported import refuse_foreign
 from windfarm.site.land import DWELLING
 
 BOUNDARY, PARCELS, MAP, HOUSES, LAYOUT, NEIGHBOURS = (

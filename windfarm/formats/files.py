@@ -20,11 +20,11 @@ from xml.etree.ElementTree import Element, ParseError
 import defusedxml.ElementTree
 from defusedxml import DefusedXmlException
 
-from windfarm.core import limits
+from windfarm.core import input_limits
 from windfarm.core.errors import InputError
 from windfarm.core.words import counted, with_article
-from windfarm.formats.foreign import refuse_foreign
 from windfarm.formats.tables.vocabulary import mentions
+from windfarm.formats.unsupported import refuse_foreign
 
 ARCHIVE_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError, OverflowError)
 _BYTE_ORDER_MARKS = (
@@ -97,7 +97,7 @@ def open_file(path: str | os.PathLike[str]) -> File:
     try:
         with path.open("rb") as stream:
             check_size(os.fstat(stream.fileno()).st_size, path.name)
-            data = b"".join(_chunks(stream, limits.FILE_BYTES))
+            data = b"".join(_chunks(stream, input_limits.FILE_BYTES))
     except OSError as error:
         raise InputError(f"Cannot open {path}: {error.strerror}.") from None
     check_size(len(data), path.name)
@@ -127,8 +127,8 @@ def write_file(path: str | os.PathLike[str], data: bytes) -> None:
 
 
 def check_size(size_bytes: int, name: str) -> None:
-    if size_bytes > limits.FILE_BYTES:
-        raise InputError(f"{name} is larger than the limit of {limits.FILE_BYTES // 10**6} MB.")
+    if size_bytes > input_limits.FILE_BYTES:
+        raise InputError(f"{name} is larger than the limit of {input_limits.FILE_BYTES // 10**6} MB.")
 
 
 def _chunks(stream: io.BufferedIOBase, most_bytes: int) -> Iterator[bytes]:
@@ -140,14 +140,14 @@ def _chunks(stream: io.BufferedIOBase, most_bytes: int) -> Iterator[bytes]:
 
 def _check_unpacked(size_bytes: int, room_bytes: int) -> None:
     if size_bytes > room_bytes:
-        raise InputError(f"It unpacks to more than the limit of {limits.UNPACKED_BYTES // 10**6} MB.")
+        raise InputError(f"It unpacks to more than the limit of {input_limits.UNPACKED_BYTES // 10**6} MB.")
 
 
-def zip_members(data: bytes, room_bytes: int = limits.UNPACKED_BYTES) -> dict[str, bytes]:
+def zip_members(data: bytes, room_bytes: int = input_limits.UNPACKED_BYTES) -> dict[str, bytes]:
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             members = [member for member in archive.infolist() if not member.is_dir()]
-            limits.check_limit("files in the archive", len(members), limits.ARCHIVE_MEMBERS)
+            input_limits.check_limit("files in the archive", len(members), input_limits.ARCHIVE_MEMBERS)
             _check_unpacked(sum(member.file_size for member in members), room_bytes)
             if any(member.flag_bits & 1 for member in members):
                 raise InputError("The archive needs a password. Unpack it first.")
@@ -178,7 +178,7 @@ def _gunzip(data: bytes, room_bytes: int) -> bytes:
 
 def unpack(files: list[File]) -> list[File]:
     """The files themselves, or what is in them if they are zip or gzip archives."""
-    plain, room_bytes = [], limits.UNPACKED_BYTES
+    plain, room_bytes = [], input_limits.UNPACKED_BYTES
     waiting = [(file, 0) for file in files]
     while waiting:
         file, depth = waiting.pop(0)
@@ -193,7 +193,7 @@ def unpack(files: list[File]) -> list[File]:
             if not zipped and not file.data.startswith(b"\x1f\x8b"):
                 plain.append(file)
                 continue
-            limits.check_limit("archives inside archives", depth + 1, limits.ARCHIVE_NESTING)
+            input_limits.check_limit("archives inside archives", depth + 1, input_limits.ARCHIVE_NESTING)
             members = (
                 zip_members(file.data, room_bytes) if zipped else {file.stem: _gunzip(file.data, room_bytes)}
             )
@@ -207,7 +207,7 @@ def unpack(files: list[File]) -> list[File]:
                 if len(inner) == 1 or member.suffix == ".gdbtable":
                     refuse_foreign(member.name, member.data)
             waiting += [(member, depth + 1) for member in inner]
-            limits.check_limit("files", len(waiting) + len(plain), limits.ARCHIVE_MEMBERS)
+            input_limits.check_limit("files", len(waiting) + len(plain), input_limits.ARCHIVE_MEMBERS)
     if not plain:
         raise InputError("No file was given.")
     return plain
@@ -282,7 +282,7 @@ def parse_xml(data: bytes) -> Element:
     """An XML tree whose tags are in lower case and have no namespace."""
     # The declared encoding is often stale after a file is saved again, so the bytes decide.
     text = re.sub(r"^\s*<\?xml[^>]*\?>", "", decode(data))
-    limits.check_limit("XML elements", text.count("<"), limits.XML_ELEMENTS)
+    input_limits.check_limit("XML elements", text.count("<"), input_limits.XML_ELEMENTS)
     # Prefixes mean nothing here, and map programs often use one without declaring it.
     text = re.sub(r"(?<=\s)\w{1,20}:\w{1,40}=\"[^\"<]*\"", "", re.sub(r"(</?)\w{1,20}:", r"\1", text))
     try:
@@ -292,12 +292,12 @@ def parse_xml(data: bytes) -> Element:
     except ParseError as error:
         raise InputError(f"The XML is damaged or cut short: {error}.") from None
     level = [root]
-    for _ in range(limits.DOCUMENT_NESTING):
+    for _ in range(input_limits.DOCUMENT_NESTING):
         for element in level:
             element.tag = element.tag.rpartition("}")[2].lower()
         level = [child for element in level for child in element]
     if level:
-        raise InputError(f"The XML is nested more than {limits.DOCUMENT_NESTING} levels deep.")
+        raise InputError(f"The XML is nested more than {input_limits.DOCUMENT_NESTING} levels deep.")
     return root
 
 

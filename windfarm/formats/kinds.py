@@ -5,7 +5,7 @@ import re
 import numpy as np
 import shapely
 
-from windfarm.core import limits
+from windfarm.core import input_limits
 from windfarm.core.errors import InputError
 from windfarm.formats.documents import windio
 from windfarm.formats.documents.netcdf import is_netcdf
@@ -59,7 +59,7 @@ def plain_kind(files: list[File]) -> str | None:
         members = [member for member in members if gis.is_kml(member)]
     if any(member.suffix in (".wrg", ".rsf") for member in members):
         return "resource"
-    if grids := [member for member in members[: 5 * limits.RASTER_TILES] if is_gridded(member)]:
+    if grids := [member for member in members[: 5 * input_limits.RASTER_TILES] if is_gridded(member)]:
         named = _kind_of_layers([named_layer(member.stem) for member in grids])
         return "land-cover" if named == "terrain" and _is_cover(grids) else named
     if is_xml(file) and re.search(b"performancetable|<power_tables", file.data.lower().replace(b"\0", b"")):
@@ -145,7 +145,7 @@ def _kind_of_table(table: Table, stem: str) -> str | None:
     if (
         curve.has_header
         and has_power
-        and len(curve) <= limits.CURVE_POINTS
+        and len(curve) <= input_limits.CURVE_POINTS
         and not read_dates(table, None, None)
     ):
         return "turbine"
@@ -178,7 +178,7 @@ def _kind_of_points(table: Table, stem: str) -> str:
     sheet = Sheet()
     sheet.open(table, ROLES)
     try:
-        points = read_points(table, limits.VERTICES, "rows", Axes(), sheet)
+        points = read_points(table, input_limits.VERTICES, "rows", Axes(), sheet)
     except InputError:
         return "layout"
     corners = points.degrees if points.metres is None else points.metres

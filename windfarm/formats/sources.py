@@ -7,7 +7,7 @@ from itertools import islice
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any, TypeAlias
 
-from windfarm.core import limits
+from windfarm.core import input_limits
 from windfarm.core.errors import InputError
 from windfarm.formats.files import File, check_size, open_file
 from windfarm.formats.tables.cells import number_text
@@ -57,8 +57,8 @@ def open_folders(sources: Any) -> tuple[list[File], list[InputError]]:
             except InputError as error:
                 errors.append(error)
             continue
-        found = sorted(islice(Path(source).rglob("*"), limits.ARCHIVE_MEMBERS + 1))
-        limits.check_limit("files", len(found), limits.ARCHIVE_MEMBERS)
+        found = sorted(islice(Path(source).rglob("*"), input_limits.ARCHIVE_MEMBERS + 1))
+        input_limits.check_limit("files", len(found), input_limits.ARCHIVE_MEMBERS)
         for path in found:
             name = path.relative_to(source)
             if path.is_file() and not any(part.startswith((".", "__MACOSX", "~$")) for part in name.parts):

@@ -8,10 +8,10 @@ from windfarm.core.lanes import padded
 from windfarm.core.values import Floats, Ints
 from windfarm.network import routing_kernels
 from windfarm.network.routing_kernels import Field, Forest, Scratch
+from windfarm.network.shortest_paths import Obstacles, Ways, path_length_m
 from windfarm.network.specification import Cable, Network
 from windfarm.network.tree_kernels import Reach, empty_tree, radial_m, shortest_tree, spanning_tree_m
 from windfarm.network.untangling import untangled
-from windfarm.network.ways import Obstacles, Ways, path_length_m
 
 _NEAREST = 96
 _SHAKE_M = 0.3

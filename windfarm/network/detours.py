@@ -8,8 +8,8 @@ from shapely.geometry.base import BaseGeometry
 from windfarm.core.areas import is_on
 from windfarm.core.memo import memo
 from windfarm.core.values import Flags, Floats, Ints
+from windfarm.network.shortest_paths import Ways, barriers_of, for_cables
 from windfarm.network.tree_kernels import Reach
-from windfarm.network.ways import Ways, barriers_of, for_cables
 from windfarm.site.land import Site
 
 _CELLS = 30_000

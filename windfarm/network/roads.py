@@ -8,7 +8,7 @@ import numpy as np
 
 from windfarm.core.values import Floats
 from windfarm.network.cables import numbered, tree_ends
-from windfarm.network.ways import Ways, for_cables, for_roads, path_length_m
+from windfarm.network.shortest_paths import Ways, for_cables, for_roads, path_length_m
 from windfarm.site.land import Site
 
 

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable
 
-from windfarm.core import limits
+from windfarm.core import input_limits
 from windfarm.core.errors import InputError, check_range, check_rate, check_whole
-from windfarm.core.fields import Accepts, Switch, Text, default
+from windfarm.core.field_rules import Accepts, Switch, Text, default
 from windfarm.core.values import Value
 
 _USUAL_KV, _LARGE_TURBINE_KV, _LARGE_TURBINE_KW = 33.0, 66.0, 6000.0
@@ -45,9 +45,9 @@ class Network(Value):
     routed: Switch = default(True)
 
     def _check(self) -> None:
-        limits.check_limit("kinds of cable", len(self.cables), limits.CABLE_KINDS)
+        input_limits.check_limit("kinds of cable", len(self.cables), input_limits.CABLE_KINDS)
         check_range("The cables' voltage", self.voltage_kv, 0.2, 500, "kV")
-        check_whole("The number of turbines on a cable", self.turbines_per_cable, 1, limits.TURBINES)
+        check_whole("The number of turbines on a cable", self.turbines_per_cable, 1, input_limits.TURBINES)
         check_rate("The transformers' loss", self.transformer_loss, 0, 0.2)
 
     def voltage_for_kv(self, rated_kw: float) -> float:

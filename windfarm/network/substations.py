@@ -8,7 +8,7 @@ from shapely.geometry.base import BaseGeometry
 from windfarm.core.areas import is_on
 from windfarm.core.memo import memo
 from windfarm.core.values import Flags, Floats
-from windfarm.network.ways import barriers_of
+from windfarm.network.shortest_paths import barriers_of
 from windfarm.site.grid import widened
 from windfarm.site.land import Site
 from windfarm.site.shapes import polygons_of

@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 
 from windfarm.core.values import Floats
-from windfarm.network.ways import Obstacles, Ways, grown, outer_corners_m, path_length_m
+from windfarm.network.shortest_paths import Obstacles, Ways, grown, outer_corners_m, path_length_m
 
 _CLEARANCE_M = 1.0
 _ROOMS_M = (8.0, 2.0, 0.2, 0.02)

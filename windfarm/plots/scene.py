@@ -15,10 +15,10 @@ from windfarm.core.words import energy_words
 from windfarm.plots.relief import Relief
 from windfarm.plots.style import LOSS_SCALE
 from windfarm.plots.symbols import SYMBOLS, crowding
+from windfarm.project.cables_and_roads import cables_and_roads_of
 from windfarm.project.evaluation import Evaluation, energy_of, violations_of
 from windfarm.project.project import Project, has_mast, is_elsewhere, substations_of
 from windfarm.project.results import DwellingResult, dwelling_results
-from windfarm.project.works import works_of
 from windfarm.site.grid import Bounds, widened
 from windfarm.site.land import Dwelling, Site
 from windfarm.site.shapes import polygons_of, rings_of
@@ -78,13 +78,13 @@ def boundary_layers(site: Site, over_picture: bool) -> list[Layer]:
 
 def network_layers(project: Project) -> list[Layer]:
     """A cable that carries more is drawn thicker."""
-    works, routed = works_of(project), project.network.routed
-    layers = _layers("road", [works.roads.paths_m]) if routed else []
+    built, routed = cables_and_roads_of(project), project.network.routed
+    layers = _layers("road", [built.roads.paths_m]) if routed else []
     runs, label = (
-        list(zip(works.cabling.runs, works.cabling.kinds, strict=True)),
+        list(zip(built.cabling.runs, built.cabling.kinds, strict=True)),
         "Cables and roads (estimate)",
     )
-    for rank, kind in enumerate(sorted(set(works.cabling.kinds), key=lambda cable: cable.capacity_mw)):
+    for rank, kind in enumerate(sorted(set(built.cabling.kinds), key=lambda cable: cable.capacity_mw)):
         paths_m = [np.array(run.path_m) for run, own in runs if own == kind]
         layers += _layers(
             "cable", [paths_m], "" if rank else None if routed else label, scale=1 + 0.6 * min(rank, 3)

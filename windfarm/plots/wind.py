@@ -11,8 +11,9 @@ from windfarm.plots import style
 from windfarm.plots.style import BLUE, GREY, ORANGE, bars, colour_bar, figure, line, plain
 from windfarm.project.evaluation import Evaluation, energy_of
 from windfarm.project.project import conditions_of
-from windfarm.wind.climate import Climate, Measured
+from windfarm.wind.climate import Climate
 from windfarm.wind.longterm import LongTerm
+from windfarm.wind.measured import Measured
 from windfarm.wind.screening import Fault, screen
 from windfarm.wind.seasons import MONTH_NAMES, calendar_months, monthly_coverage
 from windfarm.wind.series import WindSeries

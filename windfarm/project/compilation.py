@@ -3,9 +3,9 @@
 import numpy as np
 
 from windfarm.network import cables
+from windfarm.network.shortest_paths import Obstacles
 from windfarm.network.specification import Network
 from windfarm.network.tree_kernels import Reach
-from windfarm.network.ways import Obstacles
 from windfarm.rules.flicker import shading_by
 from windfarm.rules.sun import suns_over
 from windfarm.wakes.models import GENERAL_MODELS, WakeModel, settings_for

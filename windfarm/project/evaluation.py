@@ -17,11 +17,11 @@ from windfarm.finance.assets import Assets
 from windfarm.finance.economics import Share
 from windfarm.finance.ledger import Ledger, mosetti_cost
 from windfarm.network.cables import CableRun
+from windfarm.project.cables_and_roads import cables_and_roads_of, network_notes, ratings_kw
 from windfarm.project.checklist import origin_notes
-from windfarm.project.clocks import market_of
 from windfarm.project.ground_notes import ground_notes
 from windfarm.project.losses import Account, account_of, downtime_notes, kept_after, price_stops
-from windfarm.project.offers import open_offers
+from windfarm.project.price_clock import market_of
 from windfarm.project.production import Production, production
 from windfarm.project.project import (
     Project,
@@ -40,9 +40,9 @@ from windfarm.project.results import (
     turbine_rows,
 )
 from windfarm.project.sales import earnings_of, farm_power_kw, market_notes
+from windfarm.project.suggestions import open_suggestions
 from windfarm.project.uncertainty import Part, uncertainty_parts
 from windfarm.project.verdict import Verdict, verdict_of
-from windfarm.project.works import ratings_kw, works_notes, works_of
 from windfarm.rules.rule import Violation
 from windfarm.rules.rulebook import Check
 from windfarm.turbines import generic
@@ -155,16 +155,16 @@ class Evaluation:
 
     @property
     def cable_m(self) -> float:
-        return works_of(self.project).cabling.length_m
+        return cables_and_roads_of(self.project).cabling.length_m
 
     @property
     def cables(self) -> list[CableRun]:
-        runs = works_of(self.project).cabling.runs
+        runs = cables_and_roads_of(self.project).cabling.runs
         return [replace(run, path_m=[list(each) for each in run.path_m]) for run in runs]
 
     @property
     def road_m(self) -> float:
-        return works_of(self.project).roads.length_m
+        return cables_and_roads_of(self.project).roads.length_m
 
     @property
     def capital_cost(self) -> float:
@@ -269,8 +269,11 @@ class Evaluation:
 
     @cached_property
     def verdict(self) -> Verdict:
-        doubted = (offer for offer in open_offers(self.project) if offer.note.is_serious)
-        mends = [(offer.note, evaluate_cached(offer.accepted(self.project)).npv) for offer in doubted]
+        doubted = (suggestion for suggestion in open_suggestions(self.project) if suggestion.note.is_serious)
+        mends = [
+            (suggestion.note, evaluate_cached(suggestion.accepted(self.project)).npv)
+            for suggestion in doubted
+        ]
         return verdict_of(self, self._uncertain_ledger, mends)
 
     @property
@@ -294,11 +297,11 @@ class Evaluation:
             warnings.append(Kind.BROKEN_RULE.serious("The layout is over the cap on capacity or on capital."))
         warnings += conditions_of(project).climate.warnings(each.hub_height_m for each in project.machines)
         warnings += (
-            works_notes(project) + market_notes(project) + downtime_notes(project) + list(project.notes)
+            network_notes(project) + market_notes(project) + downtime_notes(project) + list(project.notes)
         )
         warnings += model_notes(project.wake, project.site.roughness_m)
         warnings += _ground_notes(without_money(project))
-        warnings += [offer.note for offer in open_offers(project)]
+        warnings += [suggestion.note for suggestion in open_suggestions(project)]
         warnings += dict.fromkeys(
             Kind.TURBINE_CLASS.minor(
                 f"{t.name}: its class, {t.iec_class}, is assumed. Ask the maker for the real one."

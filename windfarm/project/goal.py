@@ -7,9 +7,9 @@ from typing import Annotated
 from numpy.typing import ArrayLike
 from pydantic import BeforeValidator
 
-from windfarm.core import limits
+from windfarm.core import input_limits
 from windfarm.core.errors import InputError, check_choice, check_range, check_whole
-from windfarm.core.fields import Accepts
+from windfarm.core.field_rules import Accepts
 from windfarm.core.keys import NO_KEY, Key, only, repriced
 from windfarm.core.values import Value
 from windfarm.turbines.layout import Layout
@@ -62,14 +62,14 @@ class Goal(Value):
     def _check(self) -> None:
         check_choice("The objective", self.objective, OBJECTIVES)
         check_choice("The method", self.method, METHODS)
-        check_range("The time budget", self.seconds, 0.01, limits.SEARCH_SECONDS, "seconds")
+        check_range("The time budget", self.seconds, 0.01, input_limits.SEARCH_SECONDS, "seconds")
         check_whole("The seed", self.seed, 0, 2**63 - 1)
         check_range("The cap on capacity", self.max_capacity_mw, 0.001, 1e6, "MW")
         check_range("The cap on capital", self.max_capital, 1, 1e16)
         check_range("The uncertainty in direction", self.direction_uncertainty_deg, 0, 30, "degrees")
         if self.counts is not None:
             for count in self.counts:
-                check_whole("The number of turbines", count, 1, limits.TURBINES)
+                check_whole("The number of turbines", count, 1, input_limits.TURBINES)
             if self.counts[0] > self.counts[1]:
                 raise InputError("A range of turbine counts must give the fewest and then the most.")
 

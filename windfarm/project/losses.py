@@ -17,10 +17,10 @@ from windfarm.finance.economics import DEFAULT_LOSSES, ELECTRICAL, Share
 from windfarm.finance.ledger import Ledger
 from windfarm.finance.sales import Sales
 from windfarm.network.cables import heat_share
-from windfarm.project.clocks import market_of
+from windfarm.project.cables_and_roads import cables_and_roads_of, largest_rating_kw
+from windfarm.project.price_clock import market_of
 from windfarm.project.project import Project, conditions_of, rules_of, without_money
 from windfarm.project.sales import farm_power_kw, sales_in
-from windfarm.project.works import largest_rating_kw, works_of
 from windfarm.rules.flicker import Flicker
 
 BLOCKAGE, FLICKER_STOPS = "Blockage and large farms", "Stops for shadow flicker"
@@ -52,14 +52,14 @@ def _account(project: Project, energy: Energy) -> Account:
 
 
 def routed_account(project: Project, conditions: Conditions, energy: Energy) -> Account:
-    works = works_of(project)
+    built = cables_and_roads_of(project)
     voltage_kv = project.network.voltage_for_kv(largest_rating_kw(project))
 
     def heat(kept: float) -> float:
-        return heat_share(works.cabling, energy.waked_mwh * kept / MWH_PER_KW, energy.unevenness, voltage_kv)
+        return heat_share(built.cabling, energy.waked_mwh * kept / MWH_PER_KW, energy.unevenness, voltage_kv)
 
     assets, losses = unconnected_account(project, conditions, energy, heat)
-    return Account(connected(assets, works.cabling, works.roads.length_m), losses)
+    return Account(connected(assets, built.cabling, built.roads.length_m), losses)
 
 
 def unconnected_account(

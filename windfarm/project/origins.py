@@ -5,7 +5,7 @@ from functools import cache
 from typing import Annotated, Any
 
 from windfarm.core.errors import check_choice
-from windfarm.core.fields import Accepts, Text, default, note_of
+from windfarm.core.field_rules import Accepts, Text, default, note_of
 from windfarm.core.notes import Kind, Note
 from windfarm.core.values import Value
 from windfarm.finance.economics import AMOUNTS, COST_PRESETS, Economics

@@ -14,8 +14,8 @@ from windfarm.energy.records import HubRecords, hub_records, power_in_records_kw
 from windfarm.finance.economics import Share
 from windfarm.finance.ledger import Ledger
 from windfarm.finance.market import HOUR_S, HOURS, MONTH_HOURS, MONTHS
-from windfarm.project.clocks import market_of
 from windfarm.project.losses import EXPORT_LIMIT, kept_after, kept_while_running
+from windfarm.project.price_clock import market_of
 from windfarm.project.project import Project, conditions_of
 from windfarm.project.record_prices import record_prices, stop_depths
 from windfarm.wind.seasons import calendar_months

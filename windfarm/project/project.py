@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from shapely.geometry.base import BaseGeometry
 
-from windfarm.core import limits
+from windfarm.core import input_limits
 from windfarm.core.errors import InputError
-from windfarm.core.fields import Accepts, Text, default, note_of
+from windfarm.core.field_rules import Accepts, Text, default, note_of
 from windfarm.core.keys import NO_KEY, Key, only, words
 from windfarm.core.memo import memo
 from windfarm.core.notes import Kind, Note
@@ -35,9 +35,9 @@ from windfarm.turbines.layout import Layout, type_range_and_own_hubs
 from windfarm.turbines.turbine import Turbine, check_clearance
 from windfarm.turbines.variants import variants_of
 from windfarm.wakes.models import WakeModel
-from windfarm.wind.climate import Wind
 from windfarm.wind.local import local_wind_of
 from windfarm.wind.rose import Rose
+from windfarm.wind.source import Wind
 
 _speeds_ms = memo(256)(mean_speeds_ms)
 _LEAST_ROOM_M = 50.0  # between a dwelling and a substation that nobody placed
@@ -109,9 +109,9 @@ class Project(Value):
         )
         if not self.turbines:
             raise InputError("A project needs at least one turbine type.")
-        limits.check_limit("turbine types", len(self.turbines), limits.TURBINE_VARIANTS)
-        limits.check_limit("turbines", len(self.layout) + len(self.neighbours), limits.TURBINES)
-        limits.check_limit("scenarios", len(self.scenarios), limits.SCENARIOS)
+        input_limits.check_limit("turbine types", len(self.turbines), input_limits.TURBINE_VARIANTS)
+        input_limits.check_limit("turbines", len(self.layout) + len(self.neighbours), input_limits.TURBINES)
+        input_limits.check_limit("scenarios", len(self.scenarios), input_limits.SCENARIOS)
         if self.wind.from_map and not (self.site.resource and self.site.resource.shape is not None):
             self._set("wind", self.wind.without_map())
         if any(scenario.scenarios for scenario in self.scenarios):

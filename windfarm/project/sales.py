@@ -13,7 +13,7 @@ from windfarm.energy.farm import Energy, farm_energy, farm_probability
 from windfarm.energy.records import hub_records, speed_bins
 from windfarm.finance.market import Market, Prices
 from windfarm.finance.sales import Sales
-from windfarm.project.clocks import clock_match, market_of
+from windfarm.project.price_clock import clock_match, market_of
 from windfarm.project.project import Project, conditions_of
 from windfarm.project.record_prices import mean_prices, record_prices, stop_depths
 from windfarm.turbines.layout import Layout

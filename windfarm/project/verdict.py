@@ -9,7 +9,7 @@ from windfarm.finance import risk
 from windfarm.finance.ledger import Ledger
 from windfarm.project import origins
 from windfarm.project.checklist import parts_that_are
-from windfarm.project.options import has_shortlist
+from windfarm.project.design_options import has_shortlist
 
 if TYPE_CHECKING:
     from windfarm.project.evaluation import Evaluation

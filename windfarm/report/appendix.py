@@ -3,7 +3,7 @@
 from windfarm.core.words import energy_unit
 from windfarm.energy.records import hub_records
 from windfarm.exchange.inspection import summarise_wind
-from windfarm.plots import money, neighbours, production, style, wind
+from windfarm.plots import money, noise_and_flicker, production, style, wind
 from windfarm.project.evaluation import Evaluation, layout_rows, ledger_of, production_of
 from windfarm.project.project import Project, conditions_of
 from windfarm.report import facts, uncertainty, wording
@@ -108,11 +108,11 @@ def _neighbours(result: Evaluation) -> str:
         worst = hours.index(max(hours))
         parts += [
             figure(
-                neighbours.flicker_map(project, 400),
+                noise_and_flicker.flicker_map(project, 400),
                 "Shadow flicker in the worst case, before any turbine is stopped",
             ),
             figure(
-                neighbours.flicker_calendar(project, worst),
+                noise_and_flicker.flicker_calendar(project, worst),
                 f"When shadows can fall on {result.dwellings[worst].name}",
             ),
         ]

@@ -3,7 +3,7 @@
 from windfarm.decisions import frontier, scenarios
 from windfarm.designs import shortlist
 from windfarm.finance import risk
-from windfarm.plots import fields, money, neighbours, trade_off
+from windfarm.plots import heatmaps, money, noise_and_flicker, trade_off
 from windfarm.plots.style import figure_from
 from windfarm.project.evaluation import Evaluation, ledger_of
 from windfarm.project.project import Project, conditions_of
@@ -112,16 +112,16 @@ def _energy(result: Evaluation) -> str:
 def _wind_maps(project: Project) -> str:
     conditions = conditions_of(project)
     direction_deg, speed_ms = conditions.table.prevailing_deg, max(round(conditions.table.mean_speed_ms), 1)
-    gains = None if conditions.local else fields.one_more_map(project, 250)
+    gains = None if conditions.local else heatmaps.one_more_map(project, 250)
     pictures = {
-        f"Wakes in {speed_ms} m/s from {direction_deg:.0f}°": fields.wake_map(
+        f"Wakes in {speed_ms} m/s from {direction_deg:.0f}°": heatmaps.wake_map(
             project, direction_deg, speed_ms, 250
         ),
         "Net energy of one more turbine" if gains else "Mean wind at hub height": gains
-        or fields.mean_wind_map(project, 250),
+        or heatmaps.mean_wind_map(project, 250),
     }
     return beside(
-        *(figure(fields.thumbnail(each), caption, width_px=HALF_PX) for caption, each in pictures.items())
+        *(figure(heatmaps.thumbnail(each), caption, width_px=HALF_PX) for caption, each in pictures.items())
     )
 
 
@@ -139,5 +139,5 @@ def _rules(result: Evaluation) -> str:
         ),
     ]
     if result.count and result.dwellings:
-        parts.append(figure(neighbours.noise_map(result.project, 380), "Noise: a screening estimate"))
+        parts.append(figure(noise_and_flicker.noise_map(result.project, 380), "Noise: a screening estimate"))
     return section("The rules", parts)

@@ -6,11 +6,11 @@ from windfarm.core.notes import Note
 from windfarm.core.words import counted, money
 from windfarm.exchange.inspection import crs_words
 from windfarm.finance.economics import BY_MODEL, MOST_DEBT, Economics
+from windfarm.project.cables_and_roads import cables_and_roads_of, largest_rating_kw
 from windfarm.project.checklist import LABELS, checklist
 from windfarm.project.evaluation import Evaluation, evaluate_cached, ledger_of
 from windfarm.project.losses import kept_after
 from windfarm.project.project import Project, conditions_of, has_mast
-from windfarm.project.works import largest_rating_kw, works_of
 from windfarm.report import wording
 from windfarm.report.wording import percent
 from windfarm.site.land import KINDS, NOISE_METHODS
@@ -149,7 +149,7 @@ def check_rows(result: Evaluation) -> list[dict[str, str]]:
 
 def cable_rows(result: Evaluation) -> list[dict[str, str]]:
     """What is laid of each kind of cable."""
-    cabling, economics, rows = works_of(result.project).cabling, result.project.economics, []
+    cabling, economics, rows = cables_and_roads_of(result.project).cabling, result.project.economics, []
     for kind in sorted(set(cabling.kinds), key=lambda cable: cable.capacity_mw):
         runs = [run for run, own in zip(cabling.runs, cabling.kinds, strict=True) if own == kind]
         length_m = sum(run.length_m for run in runs)

@@ -6,14 +6,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from windfarm.core import limits
+from windfarm.core import input_limits
 from windfarm.core.errors import InputError
 from windfarm.core.notes import Kind, Note
 from windfarm.core.values import Floats
 from windfarm.core.words import counted
-from windfarm.search.limited import limit_words, most_within_limits
+from windfarm.search.most_that_fit import limit_words, most_within_limits
+from windfarm.search.open_ground import TOO_WINDY
 from windfarm.search.problem import Problem
-from windfarm.search.room import TOO_WINDY
 from windfarm.search.surrogate.packing import densest, huddled
 from windfarm.turbines.layout import Layout
 
@@ -53,14 +53,14 @@ def feasible_counts(
     If `limited`, those of `Rules.over_limits` bind too.
     """
     locked = len(problem.locked)
-    room = limits.TURBINES - len(problem.project.neighbours)
+    room = input_limits.TURBINES - len(problem.project.neighbours)
     lowest, highest = (wanted[0], wanted[-1]) if wanted else (1, max(min(roomy_count(problem), room), locked))
     if highest < locked:
         raise InputError(
             f"{counted(locked, 'turbine')} are locked, which is more than the {highest} asked for."
         )
     lowest = max(lowest, locked)
-    limits.check_limit("turbines", lowest + len(problem.project.neighbours), limits.TURBINES)
+    input_limits.check_limit("turbines", lowest + len(problem.project.neighbours), input_limits.TURBINES)
     most, reason = most_within_caps(problem, min(highest, room))
     packed_m, crowded = _packing(problem, most, limited, min(lowest, most))
     most, reason = (locked + len(packed_m), crowded) if crowded else (most, reason)
@@ -174,7 +174,7 @@ def most_within_caps(problem: Problem, highest: int) -> tuple[int, str]:
         return over_capacity(count) or not problem.is_affordable(problem.bare_assets(count))
 
     if not (goal.max_capacity_mw or goal.max_capital) or not over(highest):
-        return highest, f"The limit is {limits.TURBINES:,} turbines"
+        return highest, f"The limit is {input_limits.TURBINES:,} turbines"
     first = max(1, len(problem.locked))
     most = first - 1 + bisect.bisect_left(range(first, highest + 1), True, key=over)
     if over_capacity(most + 1):

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from windfarm.core import limits
+from windfarm.core import input_limits
 from windfarm.core.errors import InputError, check_whole
 from windfarm.core.notes import Kind, Note
 from windfarm.core.threads import single_threaded_blas, thread_count
@@ -24,11 +24,11 @@ from windfarm.project.project import Project, as_project
 from windfarm.search.compilation import compile_search
 from windfarm.search.counts import affordable_layout, posed_counts, requested_counts
 from windfarm.search.gains import GridGain, grid_gain
-from windfarm.search.limit_cost import best_without_turbulence_limit, cost_sentence, side_seconds
-from windfarm.search.limited import limit_words
+from windfarm.search.most_that_fit import limit_words
 from windfarm.search.problem import Problem, Score
+from windfarm.search.reference_grid import IMPROVING, best_grid, grid_seconds
 from windfarm.search.run import WORKER_NAME, Progress, Run
-from windfarm.search.yardstick import IMPROVING, best_grid, grid_seconds
+from windfarm.search.turbulence_cost import best_without_turbulence_limit, cost_sentence, side_seconds
 from windfarm.turbines.layout import Layout
 from windfarm.wakes.solver import compile_model
 
@@ -190,7 +190,7 @@ def checked_controls(
             raise InputError(f"{name} must have a `{method}` method, and {type(helper).__name__} has none.")
     if seconds is not None and moves is not None:
         raise InputError("Give a budget in seconds or in iterations, not both.")
-    check_whole("The number of iterations", moves, 1, limits.SEARCH_ITERATIONS)
+    check_whole("The number of iterations", moves, 1, input_limits.SEARCH_ITERATIONS)
     check_whole("The number of workers", threads, 1, 10_000)
     return moves, threads or thread_count()
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from windfarm.core import limits
+from windfarm.core import input_limits
 from windfarm.core.areas import is_on
 from windfarm.core.errors import InputError
 from windfarm.core.values import Floats
@@ -15,29 +15,25 @@ from windfarm.energy.conditions import MWH_PER_KW, Conditions
 from windfarm.energy.farm import Energy, farm_energy
 from windfarm.finance.assets import Assets, machines_of
 from windfarm.finance.ledger import Ledger, mosetti_cost
-from windfarm.finance.sales import Sales
 from windfarm.network.cables import estimate_m, heat_per_m
 from windfarm.network.detours import reach_on
 from windfarm.network.substations import cut_off
 from windfarm.network.tree_kernels import Reach
-from windfarm.project.clocks import market_of
+from windfarm.project.cables_and_roads import largest_rating_kw
 from windfarm.project.evaluation import Evaluation, assets_in
 from windfarm.project.losses import (
     has_cable_loss,
     kept_after,
-    kept_while_running,
     listed_losses,
     routed_account,
     unconnected_account,
 )
 from windfarm.project.project import Project, conditions_of, rules_of, substations_of, without_money
-from windfarm.project.sales import earnings_of
-from windfarm.project.works import largest_rating_kw
 from windfarm.rules.rule import KeptBy, Rule
 from windfarm.rules.rulebook import Rules
 from windfarm.rules.turbulence import Turbulence
 from windfarm.rules.wind_class import FiftyYearWind, MeanWind
-from windfarm.search.room import TOO_WINDY, Room, room_for
+from windfarm.search.open_ground import TOO_WINDY, Room, room_for
 from windfarm.search.surrogate.region import DECIMALS, site_cells
 from windfarm.turbines.layout import Layout
 from windfarm.turbines.turbine import Turbine
@@ -48,8 +44,6 @@ from windfarm.wind.table import WindTable
 
 _EXACT_M = 1e-7
 _RADIAL_SHARE = 0.6
-_LEAST_WORTH, _LIMIT_SHARPNESS = 0.02, 8.0
-_TYPICAL_EFFICIENCY = 0.9
 _MOST_ROUTED = 40
 
 
@@ -71,18 +65,18 @@ class Problem:
     wind_rules: tuple[str, ...] = (MeanWind.title, FiftyYearWind.title)
 
     @cached_property
-    def _sample(self) -> Project:
+    def sample(self) -> Project:
         """With the machines that a result will have, wherever they stand."""
         project = self.project
         count = project.goal.counts[1] if project.goal.counts else len(project.layout)
-        count = min(max(count, len(self.locked) + 1), limits.TURBINES - len(project.neighbours))
+        count = min(max(count, len(self.locked) + 1), input_limits.TURBINES - len(project.neighbours))
         return project.replace(
             layout=self.template(max(count, len(self.locked))), frontier=None, scenarios=()
         )
 
     @cached_property
     def _free_machines(self) -> tuple[Turbine, ...]:
-        layout = self._sample.layout
+        layout = self.sample.layout
         return variants_of(self.project.turbines, layout.take(~layout.locked))[0] or (self.project.turbine,)
 
     @property
@@ -93,7 +87,7 @@ class Problem:
     @property
     def shares_room(self) -> bool:
         """Whether some machines are kept off ground that is barred only to others."""
-        project, widest_m2 = without_money(self._sample), self.room.area.area * (1 + 1e-6)
+        project, widest_m2 = without_money(self.sample), self.room.area.area * (1 + 1e-6)
         return len(self._free_machines) > 1 and any(
             room_for(project, (each,), self.substations_m, self.wind_rules).area.area > widest_m2
             for each in self._free_machines
@@ -103,14 +97,14 @@ class Problem:
     def limits(self) -> list[Rule]:
         """Those that only the default search and the sweep keep."""
         site = self.project.site
-        found = self.rules.kept_by(KeptBy.DEFAULT_SEARCH, self._sample.layout)
+        found = self.rules.kept_by(KeptBy.DEFAULT_SEARCH, self.sample.layout)
         # Whether our wakes are too much for a neighbour depends on where ours stand.
         theirs = any(t.design_class.turbulence for t, _ in self.rules.machines(self.project.neighbours))
         return [*found, *[Turbulence(self.rules)] * (theirs and site.keep_turbulence_limit)]
 
     @cached_property
     def room(self) -> Room:
-        return room_for(without_money(self._sample), self._free_machines, self.substations_m, self.wind_rules)
+        return room_for(without_money(self.sample), self._free_machines, self.substations_m, self.wind_rules)
 
     @property
     def objective(self) -> str:
@@ -118,7 +112,7 @@ class Problem:
 
     @cached_property
     def rules(self) -> Rules:
-        return rules_of(self._sample)
+        return rules_of(self.sample)
 
     @cached_property
     def conditions(self) -> Conditions:
@@ -127,53 +121,17 @@ class Problem:
         The wind's direction is as uncertain as the goal says, and no hill counts as steeper than the
         flow model allows.
         """
-        found = conditions_of(self._sample)
+        found = conditions_of(self.sample)
         if found.local and not found.local.resource:
             found = replace(found, local=found.local.replace(steepest=SEPARATION_SLOPE))
-        return replace(found, table=self._blurred(found.table))
+        return replace(found, table=self.blurred(found.table))
 
-    def _blurred(self, table: WindTable) -> WindTable:
+    def blurred(self, table: WindTable) -> WindTable:
         return (
             table
             if self.project.wind.exact_bins
             else table.blurred(self.project.goal.direction_uncertainty_deg)
         )
-
-    @cached_property
-    def _priced(self) -> Conditions:
-        """Each wind counts by what it earns over the years: on the market, and by contract and credit."""
-        if not (self.weighs_money and self.project.market.prices):
-            return self.conditions
-        reported = conditions_of(self._sample)
-        chance, earnings = reported.table.probability, earnings_of(reported, market_of(self.project))
-        sales = Sales(earnings.depths, *np.tile([0.0, 1.0], (2, len(earnings.depths) + 1, 1)))
-        ledger = Ledger(self.project.economics, replace(self.bare_assets(1), sales=sales))
-        market = (1 - ledger.contracted) * ledger.mean_price
-        sure = ledger.contracted * ledger.contract_price + ledger.credit_per_mwh
-        if self.objective == "lcoe" or not (market + sure).any():
-            market, sure = np.ones_like(market), 0 * sure
-        weights = np.zeros_like(chance)
-        for level in np.unique(ledger.stop_levels[ledger.ages > 0]).tolist():
-            years_mwh = ledger.energy_mwh * (ledger.stop_levels == level)
-            for each, per_mwh in zip(earnings.running(chance, level), (sure, market), strict=True):
-                weights += each * ledger.present_value(years_mwh * per_mwh)
-        weights /= float(ledger.present_value(ledger.energy_mwh * (market + sure))) or 1
-        table = reported.table.replace(probability=np.maximum(weights, _LEAST_WORTH * chance))
-        return replace(self.conditions, table=self._blurred(table))
-
-    def weighed(self, near: Layout | None = None) -> Conditions:
-        """The conditions with each wind counted by what more power in it would earn.
-
-        That is next to nothing where a farm like `near` is already at the export limit.
-        """
-        limit_mw, priced = self.project.market.export_limit_mw, self._priced
-        if not (self.weighs_money and limit_mw and near):
-            return priced
-        net_kw = self._energy(near).farm_kw * kept_while_running(listed_losses(self.project))
-        by_speed = np.clip(0.5 + _LIMIT_SHARPNESS * (1 - net_kw / 1000 / limit_mw), _LEAST_WORTH, 1).mean(
-            axis=0
-        )
-        return replace(priced, table=priced.table.replace(probability=priced.table.probability * by_speed))
 
     @cached_property
     def locked(self) -> Layout:
@@ -203,7 +161,7 @@ class Problem:
         """About the share of a turbine's power that its cables lose, for each metre from a substation."""
         if not has_cable_loss(self.project):
             return 0.0
-        return heat_per_m(self.project.network, largest_rating_kw(self._sample), count, *self._power_shape)
+        return heat_per_m(self.project.network, largest_rating_kw(self.sample), count, *self._power_shape)
 
     @cached_property
     def _power_shape(self) -> tuple[float, float]:
@@ -215,7 +173,7 @@ class Problem:
 
     @cached_property
     def network_prices(self) -> tuple[float, float]:
-        return network_prices(self.project, self.machine.rated_kw, largest_rating_kw(self._sample))
+        return network_prices(self.project, self.machine.rated_kw, largest_rating_kw(self.sample))
 
     def template(self, count: int) -> Layout:
         """The turbines to place: the locked ones, then the project's others, then more of the main type."""
@@ -280,11 +238,11 @@ class Problem:
         found = [self.project.layout, *(sorted(frontier.layouts, key=len)[-1:] if frontier else ())]
         return [layout for layout in found if not layout.locked.all()]
 
-    def _energy(self, layout: Layout) -> Energy:
+    def energy(self, layout: Layout) -> Energy:
         return farm_energy(self.conditions, layout, self.project.neighbours)
 
     def waked_mwh(self, layout: Layout) -> float:
-        return float(self._energy(layout).waked_mwh.sum())
+        return float(self.energy(layout).waked_mwh.sum())
 
     def score(self, layout: Layout) -> Score:
         """A large farm's network is only estimated, unless a cap on capital needs the routed one."""
@@ -307,18 +265,18 @@ class Problem:
 
     def estimated_assets(self, layout: Layout) -> Assets:
         """As they are reported, but for the network."""
-        energy = self._energy(layout)
+        energy = self.energy(layout)
         if not (self.weighs_money or self.project.goal.max_capital):
             return self._machines(layout, float(energy.waked_mwh.sum()))
         lengths_m = estimate_m(layout.points_m - self.project.site.centre_m, self.reach)
         heat = min(self.heat_per_m(len(layout)) * lengths_m[1] / len(layout), 1.0)
-        farm = self._sample.replace(layout=layout)
-        assets = unconnected_account(farm, conditions_of(self._sample), energy, lambda _: heat).assets
+        farm = self.sample.replace(layout=layout)
+        assets = unconnected_account(farm, conditions_of(self.sample), energy, lambda _: heat).assets
         return replace(assets, quoted_cables=float(np.dot(lengths_m, self.network_prices)))
 
     def routed_assets(self, layout: Layout) -> Assets:
         return routed_account(
-            self._sample.replace(layout=layout), conditions_of(self._sample), self._energy(layout)
+            self.sample.replace(layout=layout), conditions_of(self.sample), self.energy(layout)
         ).assets
 
     def underestimate(self, layout: Layout) -> float:
@@ -360,47 +318,6 @@ class Problem:
             fleet.variant_of
         ].sum()
         return replace(self._machines(template, float(gross_mwh) * MWH_PER_KW), land_m2=0.0)
-
-    def typical_assets(self, count: int) -> Assets:
-        bare, step_m = self.bare_assets(count), 5 * self.machine.diameter_m
-        land_m2 = min(count * step_m**2, self.room.area.area)
-        return replace(
-            bare,
-            waked_mwh=bare.waked_mwh * _TYPICAL_EFFICIENCY,
-            quoted_cables=count * step_m * self.network_prices[0],
-            land_m2=land_m2,
-        )
-
-    def worth_of_kw(self, near: Assets) -> float:
-        """What a kW of mean power in the `weighed` wind adds to the objective.
-
-        Those weights hold the market's prices and its limit already, so that kW sells at the mean price.
-        """
-        step_mwh = gained_mwh = 1e-3 * near.waked_mwh
-        if self.weighs_money and not self.project.market.is_flat:
-            plain = replace(near, kept=kept_after(listed_losses(self.project)), sales=Sales())
-            ledgers = (Ledger(self.project.economics, each) for each in (plain, near))
-            at_mean, earned = (float(each.present_value(each.revenue + each.credits)) for each in ledgers)
-            gained_mwh = step_mwh * at_mean / earned if earned > 0 else step_mwh
-        gain = self.value(replace(near, waked_mwh=near.waked_mwh + gained_mwh)) - self.value(near)
-        return gain / step_mwh * MWH_PER_KW
-
-    def exchange_rates(self, near: Assets) -> tuple[float, float]:
-        """The mean power that a unit of money for the network, and a square metre of land, are
-        worth under the objective.
-        """
-        economics, base = self.project.economics, self.value(near)
-        per_kw = self.worth_of_kw(near)
-        if per_kw <= 0 or not self.weighs_money:
-            return 0.0, 0.0
-        step = 10 * max(sum(self.network_prices), 1.0)
-        network = base - self.value(replace(near, quoted_cables=near.quoted_cables + step))
-        land = (
-            base - self.value(replace(near, land_m2=near.land_m2 + 1000))
-            if economics.land_cost_per_m2
-            else 0.0
-        )
-        return max(network / step / per_kw, 0.0), max(land / 1000 / per_kw, 0.0)
 
     def check_locked(self) -> None:
         if breaches := self.rules.misplaced(self.locked):

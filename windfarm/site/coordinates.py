@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import PlainValidator
 
 from windfarm.core.errors import InputError
-from windfarm.core.fields import Accepts, not_a
+from windfarm.core.field_rules import Accepts, not_a
 from windfarm.core.values import Floats, argument
 
 LONGITUDE_LATITUDE = "EPSG:4326"
@@ -61,6 +61,11 @@ def parse_crs(text: str) -> Any:
     if not (crs.is_geographic or crs.is_projected):
         raise InputError(f"{crs.name} is not a coordinate system for maps.")
     return crs
+
+
+def if_projected(crs: str | None) -> str | None:
+    """For rasters, which show by their own numbers whether they are in degrees."""
+    return crs if crs and parse_crs(crs).is_projected else None
 
 
 @lru_cache(maxsize=64)

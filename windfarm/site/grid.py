@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from windfarm.core import limits
+from windfarm.core import input_limits
 from windfarm.core.errors import InputError, check_range
 from windfarm.core.values import Flags, Floats, Value
 from windfarm.site.shapes import check_point
@@ -29,7 +29,7 @@ class Grid(Value):
         check_range("A grid's cell", self.cell_m, 0.1, 100_000, "m")
         if min(self.rows, self.columns) < 2:
             raise InputError("A grid needs at least two rows and two columns.")
-        limits.check_limit("cells in a grid", self.rows * self.columns, limits.KEPT_GRID_CELLS)
+        input_limits.check_limit("cells in a grid", self.rows * self.columns, input_limits.KEPT_GRID_CELLS)
 
     @property
     def x_m(self) -> Floats:

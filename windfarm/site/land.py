@@ -10,9 +10,17 @@ import shapely
 from numpy.typing import ArrayLike
 from shapely.geometry.base import BaseGeometry
 
-from windfarm.core import limits
+from windfarm.core import input_limits
 from windfarm.core.errors import InputError, check_choice, check_range
-from windfarm.core.fields import Accepts, InfiniteIfNone, OptionalPoint, Switch, Text, ZeroIfNone, default
+from windfarm.core.field_rules import (
+    Accepts,
+    InfiniteIfNone,
+    OptionalPoint,
+    Switch,
+    Text,
+    ZeroIfNone,
+    default,
+)
 from windfarm.core.values import Floats, Value
 from windfarm.site import coordinates
 from windfarm.site.land_cover import LandCover
@@ -253,10 +261,10 @@ class Site(Value):
         check_range("The spacing along the wind", self.downwind_spacing_diameters, 1, 50, "rotor diameters")
         check_range("The cell size", self.cell_m, 1, 50_000, "m")
         check_range("The roughness length", self.roughness_m, 0.00001, 3, "m")
-        limits.check_limit("exclusions", len(self.exclusions), limits.FEATURES)
-        limits.check_limit("parcels", len(self.parcels), limits.FEATURES)
-        limits.check_limit("dwellings", len(self.dwellings), limits.DWELLINGS)
-        limits.check_limit("substations", 1 + len(self.more_substations_m), limits.SUBSTATIONS)
+        input_limits.check_limit("exclusions", len(self.exclusions), input_limits.FEATURES)
+        input_limits.check_limit("parcels", len(self.parcels), input_limits.FEATURES)
+        input_limits.check_limit("dwellings", len(self.dwellings), input_limits.DWELLINGS)
+        input_limits.check_limit("substations", 1 + len(self.more_substations_m), input_limits.SUBSTATIONS)
         for place_m in filter(None, (self.substation_m, *self.more_substations_m)):
             check_point("The substation's coordinate", *place_m)
         if self.mast_m:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Annotated
 
-from windfarm.core.fields import Accepts, Array, OptionalArray, Text, default, note_of
+from windfarm.core.field_rules import Accepts, Array, OptionalArray, Text, default, note_of
 from windfarm.core.notes import Kind, Note
 from windfarm.core.values import Value
 from windfarm.site.grid import Grid

@@ -6,9 +6,9 @@ from typing import Annotated
 import numpy as np
 from scipy.special import gamma
 
-from windfarm.core import limits
+from windfarm.core import input_limits
 from windfarm.core.errors import InputError, check_range
-from windfarm.core.fields import Accepts, Array, OptionalArray, Text, default, note_of
+from windfarm.core.field_rules import Accepts, Array, OptionalArray, Text, default, note_of
 from windfarm.core.notes import Kind, Note
 from windfarm.core.values import Floats, Value
 from windfarm.site.grid import Grid
@@ -47,7 +47,7 @@ class ResourceMap(Value):
                 self._freeze(name, ndim=ndim)
                 self.grid.check_holds(label, getattr(self, name), low, high)
         self._freeze("largest_ms")
-        limits.check_limit("sectors in the map", self.sectors, limits.MAP_SECTORS)
+        input_limits.check_limit("sectors in the map", self.sectors, input_limits.MAP_SECTORS)
         lengths = {len(each) for each in (self.largest_ms, self.frequency, self.shape) if each is not None}
         if lengths != {self.sectors} or (self.frequency is None) != (self.shape is None):
             raise InputError("A resource map needs the same values for each of its sectors.")

@@ -9,10 +9,10 @@ import shapely
 from pydantic import BeforeValidator
 from shapely.geometry.base import BaseGeometry
 
-from windfarm.core import limits
+from windfarm.core import input_limits
 from windfarm.core.areas import is_within
 from windfarm.core.errors import InputError, check_range
-from windfarm.core.fields import Accepts
+from windfarm.core.field_rules import Accepts
 from windfarm.core.values import Floats, Value
 
 _CIRCLE_SAG_M = 0.0005
@@ -20,7 +20,7 @@ _CIRCLE_SAG_M = 0.0005
 
 def check_point(label: str, x_m: float, y_m: float) -> None:
     for value in (x_m, y_m):
-        check_range(label, value, -limits.COORDINATE_M, limits.COORDINATE_M, "m")
+        check_range(label, value, -input_limits.COORDINATE_M, input_limits.COORDINATE_M, "m")
 
 
 class Rectangle(Value):
@@ -32,8 +32,8 @@ class Rectangle(Value):
     y_m: float = 0.0
 
     def _check(self) -> None:
-        check_range("The site's width", self.width_m, 1, limits.SITE_SPAN_M, "m")
-        check_range("The site's height", self.height_m, 1, limits.SITE_SPAN_M, "m")
+        check_range("The site's width", self.width_m, 1, input_limits.SITE_SPAN_M, "m")
+        check_range("The site's height", self.height_m, 1, input_limits.SITE_SPAN_M, "m")
         check_point("The site's corner", self.x_m, self.y_m)
 
     @cached_property
@@ -49,7 +49,7 @@ class Circle(Value):
     y_m: float = 0.0
 
     def _check(self) -> None:
-        check_range("The site's radius", self.radius_m, 1, limits.SITE_SPAN_M / 2, "m")
+        check_range("The site's radius", self.radius_m, 1, input_limits.SITE_SPAN_M / 2, "m")
         check_point("The site's centre", self.x_m, self.y_m)
 
     @cached_property
@@ -70,9 +70,9 @@ class Shape(Value):
     wkt: Accepts[Annotated[str, BeforeValidator(_as_wkt)], BaseGeometry]
 
     def _check(self) -> None:
-        limits.check_limit("vertices", self.wkt.count(",") + 1, limits.VERTICES)
-        limits.check_limit(
-            "nested collections", self.wkt.upper().count("COLLECTION"), limits.DOCUMENT_NESTING
+        input_limits.check_limit("vertices", self.wkt.count(",") + 1, input_limits.VERTICES)
+        input_limits.check_limit(
+            "nested collections", self.wkt.upper().count("COLLECTION"), input_limits.DOCUMENT_NESTING
         )
         if self.geometry.is_empty:
             raise InputError("The shape is empty.")
@@ -80,7 +80,7 @@ class Shape(Value):
             raise InputError(f"The shape is not valid: {shapely.is_valid_reason(self.geometry)}.")
         west, south, east, north = self.geometry.bounds
         check_point("A corner", west, south)
-        check_range("The shape's extent", max(east - west, north - south), 0, limits.SITE_SPAN_M, "m")
+        check_range("The shape's extent", max(east - west, north - south), 0, input_limits.SITE_SPAN_M, "m")
 
     @classmethod
     def of(cls, geometry: BaseGeometry) -> "Shape":

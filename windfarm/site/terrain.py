@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from windfarm.core.fields import Accepts, Array, Text, default, note_of
+from windfarm.core.field_rules import Accepts, Array, Text, default, note_of
 from windfarm.core.memo import memo
 from windfarm.core.notes import Kind, Note
 from windfarm.core.values import Floats, Value

@@ -21,8 +21,8 @@ from windfarm.site.shapes import Rectangle
 from windfarm.studies.findings import Heatmap, Layouts, Listing, Paper, Row, Study
 from windfarm.turbines.catalogue import find_turbine
 from windfarm.wakes.models import WakeModel
-from windfarm.wind.climate import Wind
 from windfarm.wind.rose import WeibullRose
+from windfarm.wind.source import Wind
 
 PAPER = Paper(
     "Attias and Ladany",

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from windfarm.decisions.dominant import compare_with_dominant
+from windfarm.decisions.dominant_wind import compare_with_dominant
 from windfarm.finance.economics import COST_PRESETS
 from windfarm.network.specification import Network
 from windfarm.project.goal import Goal
@@ -14,8 +14,8 @@ from windfarm.site.shapes import Rectangle
 from windfarm.studies.findings import Layouts, Paper, Row, Study
 from windfarm.turbines.catalogue import find_turbine
 from windfarm.wakes.models import WakeModel
-from windfarm.wind.climate import Wind
 from windfarm.wind.series import DIRECTION, SPEED, Channel, WindSeries
+from windfarm.wind.source import Wind
 
 PAPER = Paper(
     "Brusca, Lanzafame and Messina (2014)",

@@ -11,7 +11,7 @@ from typing import Annotated
 from pydantic import BeforeValidator
 
 from windfarm.core.errors import InputError
-from windfarm.core.fields import Text
+from windfarm.core.field_rules import Text
 from windfarm.core.paths import DATA
 from windfarm.core.values import argument
 from windfarm.turbines.classes import parse_class

@@ -6,9 +6,9 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from windfarm.core import limits
+from windfarm.core import input_limits
 from windfarm.core.errors import InputError, check_range
-from windfarm.core.fields import Array, default
+from windfarm.core.field_rules import Array, default
 from windfarm.core.values import Floats, Value
 
 _COLUMNS = ("x_m", "y_m", "types", "hub_heights_m", "locked")
@@ -41,7 +41,7 @@ class Layout(Value):
     def _check(self) -> None:
         self._freeze("x_m")
         self._freeze("y_m")
-        limits.check_limit("turbines", len(self), limits.TURBINES)
+        input_limits.check_limit("turbines", len(self), input_limits.TURBINES)
         for name, usual in (("types", np.int64(0)), ("hub_heights_m", np.nan), ("locked", False)):
             given = getattr(self, name)
             if given is None or operator.length_hint(given, 1) == 0:
@@ -52,8 +52,10 @@ class Layout(Value):
         if not len(self):
             return
         for axis in (self.x_m, self.y_m):
-            check_range("A turbine's coordinate", float(np.abs(axis).max()), 0, limits.COORDINATE_M, "m")
-            check_range("The layout's extent", float(np.ptp(axis)), 0, limits.SITE_SPAN_M, "m")
+            check_range(
+                "A turbine's coordinate", float(np.abs(axis).max()), 0, input_limits.COORDINATE_M, "m"
+            )
+            check_range("The layout's extent", float(np.ptp(axis)), 0, input_limits.SITE_SPAN_M, "m")
         for height_m in np.unique(self.hub_heights_m[~np.isnan(self.hub_heights_m)]):
             check_range("A hub height", height_m, 1, 500, "m")
 

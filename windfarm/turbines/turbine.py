@@ -8,9 +8,9 @@ from typing import Annotated, Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from windfarm.core import limits
+from windfarm.core import input_limits
 from windfarm.core.errors import InputError, check_range
-from windfarm.core.fields import Accepts, Array, InfiniteIfNone, Switch, Text, default, note_of
+from windfarm.core.field_rules import Accepts, Array, InfiniteIfNone, Switch, Text, default, note_of
 from windfarm.core.notes import Kind, Note
 from windfarm.core.values import Floats, Value, numbers_argument
 from windfarm.turbines.classes import DesignClass, parse_class
@@ -90,7 +90,7 @@ class Turbine(Value):
     def _check_curves(self) -> None:
         if not len(self.speeds_ms) == len(self.power_kw) == len(self.ct) >= 2:
             raise InputError("A power curve needs at least two speeds, each with a power and a thrust.")
-        limits.check_limit("points in the power curve", len(self.speeds_ms), limits.CURVE_POINTS)
+        input_limits.check_limit("points in the power curve", len(self.speeds_ms), input_limits.CURVE_POINTS)
         for extreme in (np.min, np.max):
             check_range("A wind speed in the power curve", extreme(self.speeds_ms), 0, 100, "m/s")
             check_range("A power in the power curve", extreme(self.power_kw), 0, 100_000, "kW")

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from windfarm.core import limits
+from windfarm.core import input_limits
 from windfarm.core.values import Ints
 from windfarm.turbines.layout import Layout
 from windfarm.turbines.turbine import Turbine
@@ -21,7 +21,9 @@ def variants_of(turbines: tuple[Turbine, ...], layout: Layout) -> tuple[tuple[Tu
     # One number for each, since sorting numbers is much quicker than sorting pairs.
     codes = layout.types * 1000 + np.nan_to_num(layout.hub_heights_m)
     _, firsts, code_of, counts = np.unique(codes, return_index=True, return_inverse=True, return_counts=True)
-    limits.check_limit("pairs of turbine type and hub height", len(firsts), limits.TURBINE_VARIANTS)
+    input_limits.check_limit(
+        "pairs of turbine type and hub height", len(firsts), input_limits.TURBINE_VARIANTS
+    )
     heights_m = np.nan_to_num(layout.hub_heights_m[firsts]).tolist()
     machines = [
         turbines[kind].on_tower(height_m or turbines[kind].hub_height_m)

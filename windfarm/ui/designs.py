@@ -10,8 +10,8 @@ from windfarm.decisions.scenarios import bare, is_kept_in, with_scenarios
 from windfarm.designs import aims, shortlist
 from windfarm.designs.candidates import usual_candidates
 from windfarm.designs.search import design
+from windfarm.project.design_options import is_in_use, with_option
 from windfarm.project.goal import Option
-from windfarm.project.options import is_in_use, with_option
 from windfarm.project.project import Project
 from windfarm.report import wording
 from windfarm.search.optimizer import Optimization
@@ -24,6 +24,7 @@ from windfarm.ui.widgets import literal
 AIM_CHOSEN = "Aim"
 _ALL, _MINE, _CHOSEN = "All that suit", "Keep mine", "Choose"
 _WHICH, _NAMES = "design machines", "design candidates"
+_FIRST_COUNT = 10
 _WIDTHS = (4.4, 1.3, 0.9, 1.2, 2.4, 2.3)
 
 
@@ -46,6 +47,12 @@ def _candidates() -> list[Turbine] | None:
 
 def _is_odd_tower(turbine: Turbine) -> bool:
     return turbine.hub_height_m not in turbine.tower_heights_m
+
+
+def counts_of(project: Project) -> tuple[int, int]:
+    """For a search of the layout alone."""
+    count = len(project.layout) or _FIRST_COUNT
+    return project.goal.counts or (count, count)
 
 
 def _find(

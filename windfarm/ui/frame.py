@@ -7,19 +7,29 @@ from typing import Any
 
 import streamlit as st
 
-from windfarm.core import limits
+from windfarm.core import input_limits
 from windfarm.core.errors import InputError
 from windfarm.core.threads import single_threaded_blas
 from windfarm.exchange.examples import EXAMPLES, example
 from windfarm.exchange.project_file import SUFFIX, parse_project, project_bytes
 from windfarm.project import origins
 from windfarm.project.checklist import OWN, is_unfinished, whose
-from windfarm.project.options import has_shortlist
+from windfarm.project.design_options import has_shortlist
 from windfarm.project.project import Project
 from windfarm.report import wording
-from windfarm.ui import addresses, compiling, notices, parts, progress, repricing, session, sharing, widgets
+from windfarm.ui import (
+    addresses,
+    compiling,
+    notices,
+    page_parts,
+    progress,
+    repricing,
+    session,
+    sharing,
+    widgets,
+)
 from windfarm.ui.overview import intake
-from windfarm.ui.turns import TURNS
+from windfarm.ui.page_queue import PAGE_QUEUE
 from windfarm.ui.widgets import literal
 
 _navigation_is_set = threading.Event()
@@ -35,7 +45,7 @@ def navigation() -> Any:
 
 
 def show(title: str, render: Callable[[], None]) -> None:
-    with TURNS.take():
+    with PAGE_QUEUE.take():
         _show(title, render)
 
 
@@ -53,7 +63,7 @@ def _show(title: str, render: Callable[[], None]) -> None:
             ):
                 session.result()
         visitor = session.current()
-        parts.begin_page()
+        page_parts.begin_page()
         repricing.begin_page()
         visitor.page_is_new = visitor.drawn_page != title
         session.synchronise()
@@ -160,7 +170,7 @@ def _project_menu() -> None:
     if not session.current().link:
         st.caption(
             "Your work is saved on the server as you go, "
-            f"for {limits.AUTOSAVE_DAYS} days after its last use. "
+            f"for {input_limits.AUTOSAVE_DAYS} days after its last use. "
             "Bookmark this address to come back. Anyone who has it can change the project, "
             "so use Share instead."
         )

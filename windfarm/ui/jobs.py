@@ -8,13 +8,13 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
-from windfarm.core import limits
+from windfarm.core import input_limits
 from windfarm.core.errors import InputError
 from windfarm.core.processes import give_way
 from windfarm.project.project import Project
 from windfarm.search.run import WORKER_NAME, Progress
 from windfarm.ui import compiling
-from windfarm.ui.turns import TURNS
+from windfarm.ui.page_queue import PAGE_QUEUE
 
 # Browsers slow a hidden tab's timers to one a minute, and that must not look like leaving.
 ABANDONED_AFTER_S = 150.0
@@ -31,7 +31,7 @@ class _Stop(threading.Event):
     def is_set(self) -> bool:
         is_searching = threading.current_thread().name.startswith((WORKER_NAME, _JOB_NAME))
         if is_searching and time.monotonic() > getattr(self._own, "works_until", 0.0):
-            TURNS.give_way()
+            PAGE_QUEUE.give_way()
             self._own.works_until = time.monotonic() + _LEAST_WORK_S
         return super().is_set()
 
@@ -74,8 +74,8 @@ class Board:
         """An owner has one job of each kind; a new one ends the old."""
         with self._lock:
             self.tidy()
-            limits.check_limit(
-                "searches waiting on this server", len(self._queue) + 1, limits.QUEUED_SEARCHES
+            input_limits.check_limit(
+                "searches waiting on this server", len(self._queue) + 1, input_limits.QUEUED_SEARCHES
             )
             self.forget(owner, kind)
             self._jobs[owner, kind] = job

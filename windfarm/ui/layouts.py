@@ -6,7 +6,7 @@ import numpy as np
 import streamlit as st
 
 from windfarm.exchange import edits, exports, imports, placed_turbines
-from windfarm.exchange.plants import windio_plant
+from windfarm.exchange.windio_plants import windio_plant
 from windfarm.formats.maps.points import Axes
 from windfarm.formats.tables.sheet import Sheet
 from windfarm.plots import maps
@@ -14,7 +14,7 @@ from windfarm.project.evaluation import Evaluation
 from windfarm.project.project import Project
 from windfarm.report import wording
 from windfarm.turbines.catalogue import catalogue
-from windfarm.ui import columns, misplaced, session, widgets
+from windfarm.ui import columns, misplaced_files, session, widgets
 from windfarm.ui.columns import Upload
 
 _MAPS_IN_A_ROW = 3
@@ -162,7 +162,7 @@ def layout_upload() -> None:
             "CSV, Excel, GeoJSON, KML, GeoPackage, windIO or a shapefile, in metres or degrees. "
             "A search then continues from it."
         ),
-        kinds=misplaced.SHAPES,
+        kinds=misplaced_files.SHAPES,
     )
 
 

@@ -5,8 +5,8 @@ from functools import partial
 import streamlit as st
 
 from windfarm.decisions import frontier
-from windfarm.decisions.starter import with_starter
-from windfarm.project import offers, origins
+from windfarm.decisions.plain_grids import with_plain_grid
+from windfarm.project import origins, suggestions
 from windfarm.project.checklist import LABELS, OWN, Item, checklist, is_unfinished
 from windfarm.project.evaluation import violations_of
 from windfarm.project.project import Project
@@ -26,21 +26,23 @@ _OFF_THE_LAND = ("boundary", "exclusion", "setback", "slope")
 
 def show() -> None:
     """Serious notes, each whole."""
-    visitor, open_offers = session.current(), offers.open_offers(session.project())
-    offered = {offer.note for offer in open_offers}
+    visitor, open_suggestions = session.current(), suggestions.open_suggestions(session.project())
+    suggested = {suggestion.note for suggestion in open_suggestions}
     with st.container(key="notices"):
         widgets.messages("page")
-        for offer in open_offers:
-            with st.container(horizontal=True, vertical_alignment="center", key=f"offer {offer.name}"):
-                st.markdown(literal(offer.note), width="stretch")
-                widgets.button(offer.action, f"accept {offer.name}", offer.accepted)
-                widgets.button(offer.refusal, f"decline {offer.name}", offer.declined)
-        if serious := [note for note in session.notes() if note.is_serious and note not in offered]:
+        for suggestion in open_suggestions:
+            with st.container(
+                horizontal=True, vertical_alignment="center", key=f"suggestion {suggestion.name}"
+            ):
+                st.markdown(literal(suggestion.note), width="stretch")
+                widgets.button(suggestion.action, f"accept {suggestion.name}", suggestion.accepted)
+                widgets.button(suggestion.refusal, f"decline {suggestion.name}", suggestion.declined)
+        if serious := [note for note in session.notes() if note.is_serious and note not in suggested]:
             st.warning(
                 widgets.bullets(serious) if serious[1:] else literal(serious[0]), icon=":material/warning:"
             )
         if any(each.rule in _OFF_THE_LAND for each in violations_of(session.result())):
-            widgets.button("Lay the turbines out anew", "lay out anew", with_starter)
+            widgets.button("Lay the turbines out anew", "lay out anew", with_plain_grid)
         if visitor.unsaved_because:
             st.warning(
                 literal(

@@ -8,11 +8,11 @@ import streamlit as st
 from windfarm.core.errors import InputError
 from windfarm.core.keys import Key
 from windfarm.core.words import money
+from windfarm.project.design_options import design_basis
 from windfarm.project.keys import has_same_inputs
-from windfarm.project.options import design_basis
 from windfarm.project.origins import LAYOUT, TURBINE
 from windfarm.project.project import Project
-from windfarm.ui import compiling, parts, session, widgets
+from windfarm.ui import compiling, page_parts, session, widgets
 from windfarm.ui.jobs import BOARD, Job
 
 DESIGN, SEARCH, FRONTIER = "design", "search", "frontier"
@@ -109,7 +109,7 @@ def watch() -> None:
         _bars()
 
 
-@parts.polling(_POLL_S)
+@page_parts.polling(_POLL_S)
 def watch_compiling() -> None:
     """For a picture that waits for the search's kernels."""
     if compiling.is_search_ready():
@@ -117,7 +117,7 @@ def watch_compiling() -> None:
     st.progress(compiling.share_done(), "Compiling the search. This happens once, and takes some seconds.")
 
 
-@parts.polling(_POLL_S)
+@page_parts.polling(_POLL_S)
 def _bars() -> None:
     jobs = BOARD.of(session.current().id)
     if any(each.done and not each.collected for each in jobs.values()):

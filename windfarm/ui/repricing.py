@@ -10,10 +10,10 @@ import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from windfarm.decisions import frontier
-from windfarm.project import offers
+from windfarm.project import suggestions
 from windfarm.project.checklist import checklist
 from windfarm.project.project import without_money
-from windfarm.ui import parts, session, widgets
+from windfarm.ui import page_parts, session, widgets
 
 _PARTS, _OUTLINE, _PRICED = "priced parts", "drawn outline", "priced project"
 
@@ -55,7 +55,7 @@ def redraw() -> None:
     if (drawn := visitor.drafts.get(_OUTLINE)) and drawn == _outline():
         visitor.drafts[_PRICED] = visitor.project
         _ = session.result().verdict  # the slowest figure, while this visitor still has the turn
-        parts.redraw(*visitor.drafts[_PARTS])
+        page_parts.redraw(*visitor.drafts[_PARTS])
 
 
 def _outline() -> tuple[object, ...]:
@@ -74,7 +74,7 @@ def _outline() -> tuple[object, ...]:
         frontier.is_current(project),
         [(item.part, item.whose) for item in checklist(project)],
         session.notes(),
-        [offer.note for offer in offers.open_offers(project)],
+        [suggestion.note for suggestion in suggestions.open_suggestions(project)],
         visitor.link and visitor.link.shows(project),
         (visitor.can_undo, visitor.unsaved_because, visitor.shut_out, dict(visitor.messages)),
     )

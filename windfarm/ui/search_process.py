@@ -24,7 +24,7 @@ from windfarm.core.errors import InputError
 from windfarm.core.garbage import collect_seldom
 from windfarm.core.processes import give_way, start_python
 from windfarm.search.run import Progress
-from windfarm.ui.turns import TURNS
+from windfarm.ui.page_queue import PAGE_QUEUE
 
 T = TypeVar("T")
 _PROGRESS, _RESULT, _REFUSAL, _FAILURE = range(4)
@@ -37,7 +37,7 @@ _idle: queue.LifoQueue[tuple[float, subprocess.Popen[bytes]]] = queue.LifoQueue(
 
 def where_there_is_room(search: Callable[..., T], *arguments: Any, **options: Any) -> T:
     """`search` takes `stop` and `on_progress`, which are among the options."""
-    return (in_another_process if TURNS.is_busy else call)(search, *arguments, **options)
+    return (in_another_process if PAGE_QUEUE.is_busy else call)(search, *arguments, **options)
 
 
 def in_another_process(

@@ -8,15 +8,15 @@ from typing import Any
 
 import streamlit as st
 
-from windfarm.core import limits
+from windfarm.core import input_limits
 from windfarm.core.areas import is_on
 from windfarm.core.errors import InputError
 from windfarm.core.notes import Kind, Note
 from windfarm.core.words import counted, listed, money
+from windfarm.decisions.plain_grids import with_plain_grid
 from windfarm.decisions.scenarios import bare, with_scenarios
-from windfarm.decisions.starter import with_starter
 from windfarm.exchange.autosave import Link, StoreError, default_store, new_id
-from windfarm.exchange.beginnings import new_project
+from windfarm.exchange.blank_project import new_project
 from windfarm.exchange.examples import EXAMPLES, FIRST_EXAMPLE, example
 from windfarm.exchange.imports import Imported
 from windfarm.project.evaluation import Evaluation, evaluate_cached
@@ -49,7 +49,7 @@ class Session:
     link: Link | None = None
     shut_out: str = ""
     saved_steps: int = 0
-    unsaved_steps: deque[Project] = field(default_factory=lambda: deque(maxlen=limits.UNDO_STEPS))
+    unsaved_steps: deque[Project] = field(default_factory=lambda: deque(maxlen=input_limits.UNDO_STEPS))
     messages: dict[str, list[tuple[str, str]]] = field(default_factory=dict)
     drafts: dict[str, Any] = field(default_factory=dict)
     taken_up: dict[str, Any] = field(default_factory=dict)
@@ -99,7 +99,8 @@ def turbines() -> dict[str, Turbine]:
 def _open(project_id: str | None) -> Session:
     """An id that we do not know is never adopted: whoever made up the link could read what came after."""
     notice = (
-        f"No project is saved under that link. Links last {limits.AUTOSAVE_DAYS} days from their last use."
+        "No project is saved under that link. "
+        f"Links last {input_limits.AUTOSAVE_DAYS} days from their last use."
     )
     try:
         if project_id and (found := default_store().load(project_id)):
@@ -144,7 +145,7 @@ def _save(session: Session, before: Project | None = None) -> None:
         else:
             session.unsaved_because = ""
             if before is not None:
-                session.saved_steps = min(session.saved_steps + 1, limits.UNDO_STEPS)
+                session.saved_steps = min(session.saved_steps + 1, input_limits.UNDO_STEPS)
                 session.unsaved_steps.clear()
             return
     if before is not None:
@@ -252,11 +253,11 @@ def _with_layout(changed: Project, before: Project, said: list[Note]) -> Project
         inputs, earlier = (
             (each.site, each.wind, each.turbine, each.neighbours) for each in (changed, before)
         )
-        return changed if inputs == earlier or site.buildable.is_empty else with_starter(changed)
+        return changed if inputs == earlier or site.buildable.is_empty else with_plain_grid(changed)
     is_new = site.boundary != before.site.boundary and (not len(layout) or layout == before.layout)
     if not is_new or is_on(site.boundary.geometry, layout.x_m, layout.y_m).any():
         return changed
-    changed = with_starter(changed.replace(layout=Layout()))
+    changed = with_plain_grid(changed.replace(layout=Layout()))
     if len(changed.layout):
         text = (
             f"We placed {counted(len(changed.layout), 'turbine')} in a plain grid on the new site. "

@@ -10,7 +10,7 @@ from windfarm.core.words import listed
 from windfarm.exchange.autosave import Link, StoreError, default_store
 from windfarm.report.document import report_html
 from windfarm.report.workbook import workbook_bytes
-from windfarm.ui import addresses, parts, session, widgets
+from windfarm.ui import addresses, page_parts, session, widgets
 
 _MENU, _POLL_S = "share menu", 12
 _XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
@@ -169,7 +169,7 @@ def shut_out() -> None:
         st.rerun()
 
 
-@parts.polling(_POLL_S)
+@page_parts.polling(_POLL_S)
 def watch() -> None:
     """So that a tab which is only being looked at hears of the other's change too."""
     if session.is_behind():

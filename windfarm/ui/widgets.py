@@ -16,8 +16,8 @@ from windfarm.exchange.imports import Imported
 from windfarm.formats.files import File
 from windfarm.plots.style import CONFIG, Plan
 from windfarm.project.project import Project
-from windfarm.ui import misplaced, session
-from windfarm.ui.turns import TURNS
+from windfarm.ui import misplaced_files, session
+from windfarm.ui.page_queue import PAGE_QUEUE
 
 SLIDER = " slider"  # the end of a slider's key
 Apply = Callable[[Project, Any], Project | Imported]
@@ -70,7 +70,7 @@ def bound(
         if not then or is_partial_run():
             changed()
             return
-        with TURNS.take():
+        with PAGE_QUEUE.take():
             changed()
             then()
 
@@ -213,7 +213,7 @@ def upload(
         if uploaded:
             drafts[f"{key} uploads"] = drafts.get(f"{key} uploads", 0) + 1
             files = [File(each.name, each.getvalue()) for each in (uploaded if several else [uploaded])]
-            misplaced.receive(files, key, kinds, receive) if kinds else receive(files)
+            misplaced_files.receive(files, key, kinds, receive) if kinds else receive(files)
 
     st.file_uploader(label, key=widget_key, accept_multiple_files=several, on_change=received, help=help)
     messages(key)

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from windfarm.core.errors import InputError, check_choice, check_range, check_rate
-from windfarm.core.fields import Accepts, note_of
+from windfarm.core.field_rules import Accepts, note_of
 from windfarm.core.keys import Key, only, words
 from windfarm.core.notes import Kind, Note
 from windfarm.core.values import Floats, Value

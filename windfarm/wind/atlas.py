@@ -3,7 +3,7 @@
 import numpy as np
 
 from windfarm.core.errors import InputError, check_range
-from windfarm.core.fields import Array
+from windfarm.core.field_rules import Array
 from windfarm.core.values import Floats, Value
 from windfarm.wind.rose import WeibullRose
 

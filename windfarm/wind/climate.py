@@ -1,188 +1,28 @@
-"""A project's wind: its source, how to treat it, and what that comes to at a hub."""
+"""What a wind comes to at one hub height."""
 
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Annotated, Any, Self
 
 import numpy as np
-from pydantic import BeforeValidator
 
-from windfarm.core.errors import InputError, check_choice, check_range
-from windfarm.core.fields import Accepts, Switch, Text, default, note_of
-from windfarm.core.keys import Key, only, words
 from windfarm.core.memo import memo
 from windfarm.core.notes import Kind, Note
-from windfarm.core.values import Floats, Value
+from windfarm.core.values import Floats
 from windfarm.site.land import FARMLAND_M
-from windfarm.wind import atmosphere, longterm, modelled
+from windfarm.wind import atmosphere, modelled
 from windfarm.wind.atlas import Atlas
 from windfarm.wind.density import Air, measured_air, standard_air
-from windfarm.wind.records import Records, choose_cup, select_records
-from windfarm.wind.rose import FrequencyRose, WeibullRose
-from windfarm.wind.seasons import season_weights
-from windfarm.wind.series import WindSeries, compass_step_deg
+from windfarm.wind.measured import Measured, measure, wind_warnings
+from windfarm.wind.rose import FrequencyRose
+from windfarm.wind.series import WindSeries
+from windfarm.wind.source import Wind
 from windfarm.wind.table import WindTable, table_of_records, table_of_rose
 
-SHEAR_LAWS = {"auto": "Measured, or else log law", "power": "Power law", "log": "Log law"}
-SOURCE_KINDS = {
-    "mast": "A mast or lidar on the site",
-    "rose": "A rose from measurements on the site",
-    "station": "Hourly or coarser records",
-    "map": "A resource map from a site study",
-    "model": "A reanalysis or a wind atlas",
-    "mean": "Only a mean speed",
-}
 _USUAL_SHEAR = (-0.05, 0.5)
-_USUAL_MEAN_MS = (2.0, 14.0)
 _SAFE_HEIGHT_RATIO = 2.0
 _revealed_m = memo(8)(modelled.revealed_roughness_m)
-_ENOUGH_TO_VARY, _ONE_DIRECTION = 100, 0.98
-
-
-def _source_of(given: object) -> object:
-    return given.source if isinstance(given, Wind) else given
-
-
-class Wind(Value):
-    """A setting of None is taken from the data, or else from a stated default.
-
-    `height_m` is where the source was measured, in place of what its file says.
-    `reference` is a long record nearby, for a long-term correction of a time series. With `from_map`,
-    each place has the wind of the site's resource map, and `source` is only that map's average.
-    `turbulence` is the intensity that the file of a rose states, and `turbulence_by_speed` any pairs
-    of speed and intensity. Without `long_term_shape`, the correction
-    only scales the speeds. `source_kind` is one of `SOURCE_KINDS`.
-
-    With `follows_ground`, a model's wind is carried to the site's roughness: by its whole `atlas`, or else
-    from the `roughness_m` that it belongs to, which its heights reveal if that is None.
-    """
-
-    source: WindSeries | FrequencyRose | WeibullRose
-    name: Text = words("Wind")
-    height_m: float | None = None
-    exact_bins: Switch = default(False)
-    screening: Switch = default(True)
-    shear_law: str = "auto"
-    shear_exponent: float | None = None
-    air_density_kg_m3: float | None = None
-    elevation_m: float | None = None
-    reference: Accepts[Annotated[WindSeries | None, BeforeValidator(_source_of)], "Wind"] = default(None)
-    reference_name: Text = words("")
-    long_term_method: str = "regression"
-    notes: Accepts[tuple[Annotated[Note, note_of(Kind.WIND_FILE)], ...], Iterable[str]] = only(
-        Key.FARM | Key.FIGURES, default=()
-    )
-    from_map: Switch = default(False)
-    turbulence: float | None = None
-    long_term_shape: Switch = default(True)
-    source_kind: str | None = None
-    turbulence_by_speed: tuple[tuple[float, float], ...] = ()
-    atlas: Atlas | None = None
-    roughness_m: float | None = None
-    follows_ground: Switch = default(True)
-
-    def replace(self, **changes: Any) -> Self:
-        """Another source ends the atlas that the old one was read from."""
-        is_other = isinstance(changes.get("source"), Value) and changes["source"] != self.source
-        return super().replace(**{"atlas": None, "roughness_m": None} | changes if is_other else changes)
-
-    @property
-    def is_modelled(self) -> bool:
-        """Whether it belongs to a model's even ground, and not to a mast."""
-        is_models = self.source_kind == "model" or (self.source_kind is None and bool(self.atlas))
-        return is_models and self.follows_ground and not self.from_map
-
-    @classmethod
-    def _made_from(cls, given: Any) -> Self | None:
-        return cls(given) if isinstance(given, WindSeries | FrequencyRose | WeibullRose) else None
-
-    def without_map(self) -> "Wind":
-        """A resource map's average, as a rose like any other."""
-        return self.replace(from_map=False, exact_bins=False) if self.from_map else self
-
-    def _check(self) -> None:
-        check_range("The measurement height", self.height_m, 0.5, 2000, "m")
-        check_choice("The shear law", self.shear_law, SHEAR_LAWS)
-        check_range("The wind's own roughness length", self.roughness_m, 0.00001, 3, "m")
-        check_range("The shear exponent", self.shear_exponent, -0.2, 1)
-        check_range("The air density", self.air_density_kg_m3, 0.5, 1.7, "kg/m³")
-        check_range("The turbulence intensity", self.turbulence, 0.01, 0.5)
-        check_range("The elevation", self.elevation_m, -450, 6000, "m")
-        check_choice("The long-term method", self.long_term_method, longterm.METHODS)
-        for speed_ms, intensity in self.turbulence_by_speed:
-            check_range("The speed of a turbulence intensity", speed_ms, 0, 500, "m/s")
-            check_range("The turbulence intensity", intensity, 0.01, 0.5)
-        self._set("turbulence_by_speed", tuple(sorted(self.turbulence_by_speed)))
-        if self.source_kind is not None:
-            check_choice("The kind of wind source", self.source_kind, SOURCE_KINDS)
-        if self.exact_bins and not (isinstance(self.source, FrequencyRose) or self.from_map):
-            raise InputError("Exact bins need a frequency table, not a time series or Weibull sectors.")
-        if self.reference is not None and not isinstance(self.source, WindSeries):
-            raise InputError("A long-term correction needs a time series from the site, not a rose.")
-
-
-@dataclass(frozen=True)
-class Measured:
-    """What a time series says at its sensor's height. `weights` belong to the used records."""
-
-    series: WindSeries
-    records: Records
-    weights: Floats
-    shear: tuple[float, tuple[float, ...]] | None
-    turbulence: float | None
-    deviations: atmosphere.Deviations | None
-    long_term: longterm.LongTerm | None
-    warnings: tuple[Note, ...]
-
-
-def measure(wind: Wind, hub_height_m: float | None) -> Measured | None:
-    if not isinstance(wind.source, WindSeries):
-        return None
-    # A stated height names the sensor that it describes.
-    cup = choose_cup(wind.source, wind.height_m or hub_height_m)
-    return _measure(
-        wind.source, cup.name, wind.screening, wind.reference, wind.long_term_method, wind.long_term_shape
-    )
-
-
-@memo(8)
-def _measure(
-    series: WindSeries, cup: str, screening: bool, reference: WindSeries | None, method: str, reshape: bool
-) -> Measured:
-    records = select_records(series, series.channel(cup), screening)
-    weights, warnings = season_weights(series, records.used)
-    long_term = None
-    if reference is not None:
-        long_term = longterm.correlate(series, records, reference, method, reshape)
-        weights, warnings = long_term.weights, [*map(_eased, warnings), *long_term.warnings]
-    bearings = np.exp(1j * np.radians(records.direction_deg[records.used & ~records.calm]))
-    if len(bearings) > _ENOUGH_TO_VARY and abs(bearings.mean()) > _ONE_DIRECTION:
-        warnings.append(
-            Kind.WIND_DATA.serious(
-                f"'{records.vane.name}' is almost always the same. "
-                "Check that it is the wind direction, in degrees."
-            )
-        )
-    if step_deg := compass_step_deg(records.direction_deg[records.used]):
-        warnings.append(
-            Kind.WIND_DATA.minor(
-                f"Directions come in steps of {step_deg:g}°, and are spread smoothly between the steps."
-            )
-        )
-    shear, turbulence = (
-        atmosphere.measured_shear(series, records.cup),
-        atmosphere.measured_turbulence(series, records),
-    )
-    deviations = atmosphere.measured_deviations(series, records) if turbulence else None
-    return Measured(
-        series, records, weights, shear, turbulence, deviations, long_term, (*records.warnings, *warnings)
-    )
-
-
-def _eased(season_note: Note) -> Note:
-    return Kind.WIND_DATA.minor(f"{season_note} The long-term correction makes up for most of that.")
 
 
 @dataclass(frozen=True)
@@ -213,6 +53,11 @@ class Climate:
     @property
     def _atlas_roughness_m(self) -> float:
         return self.roughness_m if self.roughness_is_known else self.wind.roughness_m or self.roughness_m
+
+    @property
+    def _atlas_gives_profile(self) -> bool:
+        is_open = self.wind.shear_law != "log" and self.wind.shear_exponent is None
+        return is_open and bool(self.atlas and len(self.atlas.heights_m) > 1)
 
     def at(self, hub_height_m: float) -> "Climate":
         """The same wind at another hub, from the sensors nearest to that."""
@@ -249,7 +94,7 @@ class Climate:
         if wind.shear_law != "log":
             if wind.shear_exponent is not None:
                 return wind.shear_exponent, f"power law, exponent {wind.shear_exponent:g} as given"
-            if self.atlas and len(self.atlas.heights_m) > 1:
+            if self._atlas_gives_profile:
                 exponent = math.log(self.speed_ratio(self.hub_height_m, 1.1 * self.hub_height_m)) / math.log(
                     1.1
                 )
@@ -282,12 +127,7 @@ class Climate:
         return known and self.wind.shear_law != "log"
 
     def speed_ratio(self, from_m: float, to_m: float) -> float:
-        if (
-            self.atlas
-            and len(self.atlas.heights_m) > 1
-            and self.wind.shear_law != "log"
-            and self.wind.shear_exponent is None
-        ):
+        if self.atlas and self._atlas_gives_profile:
             low, high = (self.atlas.rose_at(self._atlas_roughness_m, each) for each in (from_m, to_m))
             return high.mean_speed_ms / low.mean_speed_ms
         if (exponent := self.shear[0]) is not None:
@@ -419,24 +259,3 @@ class Climate:
 @memo(256)
 def _climate_at(climate: Climate, hub_height_m: float) -> Climate:
     return replace(climate, hub_height_m=hub_height_m, taken_at_m=climate.taken_at_m or climate.hub_height_m)
-
-
-def source_mean_ms(wind: Wind, measured: Measured | None) -> float:
-    """The plain mean speed of the source, at its own height."""
-    if isinstance(wind.source, WindSeries):
-        assert measured
-        return float(np.mean(measured.records.speed_ms[measured.records.used]))
-    return wind.source.mean_speed_ms
-
-
-def wind_warnings(wind: Wind, measured: Measured | None) -> tuple[Note, ...]:
-    """What a user should know of the source, whatever the turbine."""
-    warnings = [*wind.notes, *(measured.warnings if measured else ())]
-    mean_ms = source_mean_ms(wind, measured)
-    if not wind.exact_bins and not _USUAL_MEAN_MS[0] <= mean_ms <= _USUAL_MEAN_MS[1]:
-        warnings.append(
-            Kind.WIND_DATA.serious(
-                f"A mean wind speed of {mean_ms:.1f} m/s is unusual. Check the column and its unit."
-            )
-        )
-    return tuple(warnings)

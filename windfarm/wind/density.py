@@ -8,9 +8,9 @@ import numpy as np
 from windfarm.core.notes import Kind, Note
 from windfarm.core.values import Floats
 from windfarm.turbines.turbine import STANDARD_AIR_DENSITY_KG_M3
+from windfarm.wind.energy_effect import WORTH_SAYING, change_words, energy_change
 from windfarm.wind.records import Records
 from windfarm.wind.series import PRESSURE, SEA_LEVEL_PRESSURE, TEMPERATURE, Channel, WindSeries
-from windfarm.wind.stakes import WORTH_SAYING, change_words, energy_change
 
 Altitude = TypeVar("Altitude", float, Floats)
 _GAS_CONSTANT_J_KG_K = 287.05

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from windfarm.core.errors import InputError
-from windfarm.core.fields import OptionalArray, default
+from windfarm.core.field_rules import OptionalArray, default
 from windfarm.core.memo import memo
 from windfarm.core.values import Floats, Ints, Value
 from windfarm.site.grid import Grid

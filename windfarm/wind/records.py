@@ -10,9 +10,9 @@ from windfarm.core.notes import Kind, Note
 from windfarm.core.values import Flags, Floats
 from windfarm.core.words import counted
 from windfarm.wind.calms import find_calms, with_neutral_calms
+from windfarm.wind.energy_effect import WORTH_SAYING, change_words, energy_change
 from windfarm.wind.screening import Fault, Faults, basic_faults, screen
 from windfarm.wind.series import DIRECTION, SPEED, Channel, WindSeries, turn_deg
-from windfarm.wind.stakes import WORTH_SAYING, change_words, energy_change
 
 _WORKING_SHARE = 0.9
 _WORKING_VANE_SHARE = 0.5

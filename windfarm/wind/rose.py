@@ -3,9 +3,9 @@
 import numpy as np
 from scipy.special import gamma, gammainc
 
-from windfarm.core import limits
+from windfarm.core import input_limits
 from windfarm.core.errors import InputError, check_range
-from windfarm.core.fields import Array, OptionalArray, default
+from windfarm.core.field_rules import Array, OptionalArray, default
 from windfarm.core.values import Floats, Value
 
 
@@ -19,7 +19,9 @@ class _Rose(Value):
         """Check the sectors, put them in compass order, and scale the frequencies to sum to one."""
         self._freeze("directions_deg")
         self._freeze("frequency", ndim=ndim)
-        limits.check_limit("cells in the wind table", self.frequency.size, limits.WIND_TABLE_CELLS)
+        input_limits.check_limit(
+            "cells in the wind table", self.frequency.size, input_limits.WIND_TABLE_CELLS
+        )
         names = ("frequency", *per_sector)
         if not self.frequency.size or any(len(getattr(self, n)) != len(self.directions_deg) for n in names):
             raise InputError("A wind rose needs at least one sector, and the same values for each.")

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from windfarm.core import limits
+from windfarm.core import input_limits
 from windfarm.core.errors import InputError, check_choice, check_range
-from windfarm.core.fields import Array, OptionalArray, OptionalText, Text, default
+from windfarm.core.field_rules import Array, OptionalArray, OptionalText, Text, default
 from windfarm.core.values import Flags, Floats, Ints, Value
 
 SPEED, DIRECTION = "speed", "direction"
@@ -75,8 +75,8 @@ class WindSeries(Value):
                 raise InputError(f"The wind data has no {quantity}.")
             if chosen is not None:
                 check_choice(f"The {quantity} column", chosen, names)
-        limits.check_limit("sensors", len(self.channels), limits.SENSORS)
-        limits.check_limit("rows", len(self), limits.ROWS)
+        input_limits.check_limit("sensors", len(self.channels), input_limits.SENSORS)
+        input_limits.check_limit("rows", len(self), input_limits.ROWS)
         check_range("The time step", self.step_minutes, 0.001, 1e6, "minutes")
         for minutes in (self.utc_offset_minutes, self.implied_offset_minutes):
             check_range("The offset from UTC", minutes, -1439, 1439, "minutes")

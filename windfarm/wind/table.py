@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy.special import gamma
 
-from windfarm.core.fields import Array
+from windfarm.core.field_rules import Array
 from windfarm.core.values import Floats, Ints, Value
 from windfarm.wind.rose import Rose
 from windfarm.wind.series import compass_step_deg, sector_of, turn_deg

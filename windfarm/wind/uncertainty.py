@@ -12,8 +12,9 @@ import numpy as np
 
 from windfarm.core.notes import Kind
 from windfarm.core.values import Floats, Ints
-from windfarm.wind.climate import SOURCE_KINDS, Climate, Wind
+from windfarm.wind.climate import Climate
 from windfarm.wind.series import WindSeries
+from windfarm.wind.source import SOURCE_KINDS, Wind
 
 _YEAR_DAYS = 365.25
 # Fitted to the 17 years of brightwind's MERRA-2 NE series, as shares of the mean speed.

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from windfarm.core import limits
+from windfarm.core import input_limits
 from windfarm.core.errors import InputError
 from windfarm.core.values import Floats
 from windfarm.formats.files import File
@@ -39,7 +39,7 @@ def opened(file: File) -> Iterator[Any]:
 def numbers(variable: Any, index: Any = ...) -> Floats:
     """Unpacked, with NaN for what is missing."""
     if index is ...:
-        limits.check_limit("cells", variable.size, limits.CELLS)
+        input_limits.check_limit("cells", variable.size, input_limits.CELLS)
     return np.ma.filled(np.ma.asarray(variable[index], dtype=float), np.nan)
 
 
@@ -50,7 +50,9 @@ def is_numeric(variable: Any) -> bool:
 def as_windio(file: File) -> dict[str, Any]:
     """As windIO writes the same in YAML: coordinates as lists, and other variables with their dimensions."""
     with opened(file) as dataset:
-        limits.check_limit("cells", sum(each.size for each in dataset.variables.values()), limits.CELLS)
+        input_limits.check_limit(
+            "cells", sum(each.size for each in dataset.variables.values()), input_limits.CELLS
+        )
         return {
             name: numbers(each)
             if name in dataset.dimensions

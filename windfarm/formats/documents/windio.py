@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from pathlib import PurePosixPath
 from typing import Any
 
-from windfarm.core import limits
+from windfarm.core import input_limits
 from windfarm.core.errors import InputError
 from windfarm.formats.documents import netcdf
 from windfarm.formats.documents.yaml_files import Include, is_yaml, load_yaml
@@ -32,8 +32,8 @@ def load(members: list[File]) -> dict[str, Any]:
     def whole(value: Any, depth: int) -> Any:
         nonlocal steps
         steps += 1
-        limits.check_limit("nested includes", depth, limits.DOCUMENT_NESTING)
-        limits.check_limit("values", steps, limits.VERTICES)
+        input_limits.check_limit("nested includes", depth, input_limits.DOCUMENT_NESTING)
+        input_limits.check_limit("values", steps, input_limits.VERTICES)
         if isinstance(value, dict):
             return {key: whole(each, depth + 1) for key, each in value.items()}
         if isinstance(value, Include) and (name := _name(value)) in by_name:

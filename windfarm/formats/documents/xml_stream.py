@@ -6,7 +6,7 @@ from typing import Any
 from xml.etree.ElementTree import Element, ParseError, XMLPullParser
 from xml.parsers import expat
 
-from windfarm.core import limits
+from windfarm.core import input_limits
 from windfarm.core.errors import InputError
 from windfarm.formats.files import File, decode
 
@@ -28,7 +28,7 @@ def _text(file: File) -> str:
     text = re.sub(r"^\s*(?:<\?xml[^>]*\?>)?", "", decode(file.data), count=1)
     if "<!ENTITY" in text:
         raise InputError("XML files with entity definitions are not accepted.")
-    limits.check_limit("XML elements", text.count("<"), 2 * limits.MAP_VERTICES)
+    input_limits.check_limit("XML elements", text.count("<"), 2 * input_limits.MAP_VERTICES)
     return text
 
 
@@ -53,8 +53,10 @@ def children_of_root(file: File) -> Iterator[Element]:
             for event, element in parser.read_events():
                 root = element if root is None else root
                 depth += 1 if event == "start" else -1
-                if depth > limits.DOCUMENT_NESTING:
-                    raise InputError(f"The XML is nested more than {limits.DOCUMENT_NESTING} levels deep.")
+                if depth > input_limits.DOCUMENT_NESTING:
+                    raise InputError(
+                        f"The XML is nested more than {input_limits.DOCUMENT_NESTING} levels deep."
+                    )
                 if depth == 1 and event == "end":
                     yield element
                     root.remove(element)

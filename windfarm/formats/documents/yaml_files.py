@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from windfarm.core import limits
+from windfarm.core import input_limits
 from windfarm.core.errors import InputError
 from windfarm.core.values import Floats
 from windfarm.formats.files import File, decode
@@ -56,12 +56,12 @@ def _check_size(events: Iterator[Any]) -> None:
         if kind in ("SequenceStartEvent", "MappingStartEvent"):
             unfinished.append((event.anchor, total))
             sizes[event.anchor] = _MOST_VALUES  # an alias within itself never ends
-            limits.check_limit("levels of nesting", len(unfinished), limits.DOCUMENT_NESTING)
+            input_limits.check_limit("levels of nesting", len(unfinished), input_limits.DOCUMENT_NESTING)
         elif kind in ("SequenceEndEvent", "MappingEndEvent"):
             anchor, before = unfinished.pop()
             sizes[anchor] = total - before
         total += sizes.get(event.anchor, 1) if kind == "AliasEvent" else 1
-        limits.check_limit("values", total, _MOST_VALUES)
+        input_limits.check_limit("values", total, _MOST_VALUES)
 
 
 @contextmanager

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import shapely
 
-from windfarm.core import limits
+from windfarm.core import input_limits
 from windfarm.core.errors import InputError
 from windfarm.core.garbage import collector_paused
 from windfarm.core.notes import Kind, Note
@@ -15,7 +15,7 @@ from windfarm.core.words import counted
 from windfarm.formats.documents import windio
 from windfarm.formats.documents.yaml_files import is_yaml
 from windfarm.formats.files import File, errors_about, unpack
-from windfarm.formats.maps import crowds, gis, repair
+from windfarm.formats.maps import gis, repair, thinning
 from windfarm.formats.maps.features import Feature, numbers_of, shapes_of
 from windfarm.formats.maps.points import Axes
 from windfarm.formats.maps.shape_tables import table_layer
@@ -45,7 +45,7 @@ class Wanted:
     roles: dict[str, str] = field(default_factory=dict)
     buffer_m: float | None = None
     kinds_with_distance: tuple[str, ...] = ()
-    room_for_homes: int = limits.DWELLINGS
+    room_for_homes: int = input_limits.DWELLINGS
 
 
 def parse_survey(
@@ -71,7 +71,7 @@ def parse_survey(
             areas, source, site_crs if wanted.around else None if is_gis else source, wanted, notes
         )
         notes += _default_distance_notes(areas, wanted)
-        areas = crowds.fewer(areas, around, wanted.room_for_homes, notes)
+        areas = thinning.fewer(areas, around, wanted.room_for_homes, notes)
         roughness_m = roughness_of(windio.load(members)) if any(map(is_yaml, members)) else None
         return Survey(tuple(areas), around.crs, tuple(notes), roughness_m)
 
@@ -185,10 +185,10 @@ def _roles_in_site_file(
             rows = np.setdiff1d(rows, left)
         else:
             advice = "If only some are yours, add the site's outline, or name them with --role NAME=site."
-            if len(rows) > limits.FEATURES:
+            if len(rows) > input_limits.FEATURES:
                 raise InputError(
                     f"Too many features: {len(rows):,} parcels, "
-                    f"where a site may have {limits.FEATURES:,}. {advice}"
+                    f"where a site may have {input_limits.FEATURES:,}. {advice}"
                 )
             notes.append(Kind.MAP_FILE.serious(f"All {len(rows):,} polygons are taken as the site. {advice}"))
     inner, outer = rows[
@@ -248,7 +248,7 @@ def _near_site(
     placed[kept] = repair.repaired(placed[kept], [""] * len(areas), [])  # projecting can make edges touch
     extents_m = np.ptp(shapely.bounds(placed[kept]).reshape(-1, 2, 2), axis=1).max(axis=1, initial=0)
     is_long = (shapely.get_num_coordinates(placed[kept]) > _MOST_UNCUT_VERTICES) | (
-        extents_m > limits.SITE_SPAN_M / 2
+        extents_m > input_limits.SITE_SPAN_M / 2
     )
     for row in np.flatnonzero(kept)[is_long & ~is_site[kept]]:
         placed[row] &= around.shape.envelope.buffer(2 * REACH_M + buffers_m[row]).envelope
@@ -259,7 +259,7 @@ def _settled(area: Area, shape: shapely.Geometry, wanted: Wanted) -> Area:
     size_m2, role, buffer_m = shapely.area(shape), area.role, area.buffer_m
     if (
         role == DWELLING
-        and size_m2 > crowds.LARGEST_HOUSE_M2
+        and size_m2 > thinning.LARGEST_HOUSE_M2
         and wanted.role != DWELLING
         and area.name not in wanted.roles
     ):

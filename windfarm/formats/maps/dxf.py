@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from windfarm.core import limits
+from windfarm.core import input_limits
 from windfarm.core.errors import InputError
 from windfarm.formats.files import File, decode
 from windfarm.formats.maps.features import Feature, Layer, features_of, level_of, line_of, positions
@@ -30,7 +30,7 @@ def dxf_layer(file: File, of_turbines: bool) -> Layer:
 
     logging.getLogger("ezdxf").setLevel(logging.CRITICAL)
     text = re.sub(r"\A\s*\n", "", decode(file.data))
-    limits.check_limit("vertices", text.count("\n") // 4, limits.MAP_VERTICES)
+    input_limits.check_limit("vertices", text.count("\n") // 4, input_limits.MAP_VERTICES)
     features: list[Feature] = []
     try:
         for entity in read(io.StringIO(text)).modelspace():

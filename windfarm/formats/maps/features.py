@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from windfarm.core import limits
+from windfarm.core import input_limits
 from windfarm.core.errors import InputError
 from windfarm.core.notes import Kind, Note
 from windfarm.formats.tables import cells, names
@@ -96,7 +96,7 @@ def features_of(geometry: BaseGeometry, properties: dict[str, Any], group: str) 
 def simple_shapes(paths: list[Any], is_area: np.ndarray) -> np.ndarray:
     """Points, lines and polygons without holes, all at once: one by one takes most of a map's time."""
     sizes = np.fromiter(map(len, paths), np.int64, len(paths))
-    limits.check_limit("vertices", sizes.sum(), limits.MAP_VERTICES)
+    input_limits.check_limit("vertices", sizes.sum(), input_limits.MAP_VERTICES)
     points = positions([at for path in paths for at in path])
     owners, shapes = np.repeat(np.arange(len(paths)), sizes), np.full(len(paths), None, object)
     shapes[sizes == 1] = shapely.points(points[sizes[owners] == 1])
@@ -131,7 +131,7 @@ def _simple_path(kind: str, given: Any) -> Any:
 
 
 def geometry_of(mapping: dict[str, Any], depth: int) -> BaseGeometry:
-    limits.check_limit("nested collections", depth, limits.DOCUMENT_NESTING)
+    input_limits.check_limit("nested collections", depth, input_limits.DOCUMENT_NESTING)
     kind = mapping["type"]
     if kind == "GeometryCollection":
         return collected([geometry_of(part, depth + 1) for part in mapping["geometries"]])
@@ -150,7 +150,7 @@ def positions(positions: Any) -> np.ndarray:
         points = np.array([position[:2] for position in positions], dtype=float).reshape(len(positions), 2)
     except (TypeError, ValueError, OverflowError, KeyError):
         raise InputError("A position is not a pair of numbers.") from None
-    if not (np.abs(points) <= limits.COORDINATE_M).all():
+    if not (np.abs(points) <= input_limits.COORDINATE_M).all():
         raise InputError("A coordinate is missing or absurdly large.")
     return points
 

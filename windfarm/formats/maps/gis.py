@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from windfarm.core import limits
+from windfarm.core import input_limits
 from windfarm.core.errors import InputError
 from windfarm.core.garbage import collector_paused
 from windfarm.formats.documents import windio
@@ -101,8 +101,8 @@ def read_features(members: list[File], given: Axes, of_turbines: bool = False) -
             raise InputError("Some layers have a coordinate system and others have none.")
         features += found if own_crs == crs else with_shapes(found, reproject(shapes_of(found), own_crs, crs))
     shapes = shapes_of(features)
-    limits.check_limit("features", len(features), limits.MAP_FEATURES)
-    limits.check_limit("vertices", shapely.get_num_coordinates(shapes).sum(), limits.MAP_VERTICES)
+    input_limits.check_limit("features", len(features), input_limits.MAP_FEATURES)
+    input_limits.check_limit("vertices", shapely.get_num_coordinates(shapes).sum(), input_limits.MAP_VERTICES)
     if crs and coordinates.parse_crs(crs).is_geographic and np.abs(shapely.total_bounds(shapes)).max() <= 360:
         check_latitudes(shapely.get_coordinates(shapes))
         if meridian.crosses(list(shapes)):
@@ -141,6 +141,6 @@ def _assumed_crs(features: list[Feature]) -> str | None:
         coordinates.LONGITUDE_LATITUDE
         if max(-west, east) <= 360
         and max(-south, north) <= 90
-        and (north - south < 10 or len(features) > limits.TURBINES)
+        and (north - south < 10 or len(features) > input_limits.TURBINES)
         else None
     )

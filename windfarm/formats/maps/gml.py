@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from windfarm.core import limits
+from windfarm.core import input_limits
 from windfarm.core.errors import InputError
 from windfarm.formats.documents.xml_stream import children_of_root, local_name
 from windfarm.formats.files import File
@@ -31,7 +31,7 @@ def gml_layers(file: File) -> list[Layer]:
     layers: dict[str, list[Feature]] = {}
     system = ""
     for number, member in enumerate(_members(file)):
-        limits.check_limit("features", number, limits.MAP_FEATURES)
+        input_limits.check_limit("features", number, input_limits.MAP_FEATURES)
         properties: dict[str, str] = {}
         shapes: list[BaseGeometry] = []
         system = _gather(member, system, 2, properties, shapes)

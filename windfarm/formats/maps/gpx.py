@@ -2,7 +2,7 @@
 
 from xml.etree.ElementTree import Element
 
-from windfarm.core import limits
+from windfarm.core import input_limits
 from windfarm.formats.documents.xml_stream import children_of_root, local_name
 from windfarm.formats.files import File
 from windfarm.formats.maps.features import Feature, Layer, collected, features_of, line_of, positions
@@ -20,7 +20,7 @@ def gpx_layer(file: File) -> Layer:
             ]
             said = {name: each.text for name in ("name", "type") for each in _children(item, name)}
             features += features_of(collected(lines), said, "")
-            limits.check_limit("features", len(features), limits.MAP_FEATURES)
+            input_limits.check_limit("features", len(features), input_limits.MAP_FEATURES)
     return features, LONGITUDE_LATITUDE
 
 

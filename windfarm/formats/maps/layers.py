@@ -16,7 +16,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from windfarm.core import limits
+from windfarm.core import input_limits
 from windfarm.core.errors import InputError
 from windfarm.formats.files import File, decode, load_json, parse_xml
 from windfarm.formats.maps import osm
@@ -50,8 +50,8 @@ def is_wkt_table(file: File) -> bool:
 
 def wkt_table(file: File) -> Layer:
     lines = [line for line in unwrapped_lines(decode(file.data)) if line.strip(" ,;\t")]
-    limits.check_limit("features", len(lines) - 1, limits.MAP_FEATURES)
-    limits.check_limit("vertices", len(file.data) // 100, limits.MAP_VERTICES)
+    input_limits.check_limit("features", len(lines) - 1, input_limits.MAP_FEATURES)
+    input_limits.check_limit("vertices", len(file.data) // 100, input_limits.MAP_VERTICES)
     first = next((row for row, line in enumerate(lines) if _WKT.search(line)), 0)
     header, lines = "".join(lines[:first][-1:]), lines[first:]
     separator, features, crs = max(",;\t", key=header.count), [], None
@@ -75,7 +75,7 @@ def _depths(text: str, start: int) -> Iterator[tuple[int, int]]:
     depth = 0
     for bracket in re.compile("[()]").finditer(text, start):
         depth += 1 if bracket[0] == "(" else -1
-        limits.check_limit("nested collections", depth, limits.DOCUMENT_NESTING)
+        input_limits.check_limit("nested collections", depth, input_limits.DOCUMENT_NESTING)
         yield bracket.start(), depth
 
 
@@ -109,7 +109,9 @@ def geopackage(file: File) -> list[Layer]:
                     "organization_coordsys_id, definition "
                     "FROM gpkg_geometry_columns LEFT JOIN gpkg_spatial_ref_sys USING (srs_id)"
                 )
-                return [_packaged_layer(database, *layer) for layer in listed.fetchmany(limits.MAP_FEATURES)]
+                return [
+                    _packaged_layer(database, *layer) for layer in listed.fetchmany(input_limits.MAP_FEATURES)
+                ]
         except InputError:
             raise
         except (
@@ -130,10 +132,10 @@ def _packaged_layer(
     rows, features = database.execute(f'SELECT * FROM "{quoted}"'), []
     keys = [each[0].lower() for each in rows.description]
     for number, row in enumerate(rows, 1):
-        limits.check_limit("features", number, limits.MAP_FEATURES)
+        input_limits.check_limit("features", number, input_limits.MAP_FEATURES)
         properties = dict(zip(keys, row, strict=True))
         if blob := properties.pop(column.lower()):
-            limits.check_limit("vertices", len(blob) // 32, limits.MAP_VERTICES)
+            input_limits.check_limit("vertices", len(blob) // 32, input_limits.MAP_VERTICES)
             shape = _from_well_known(shapely.from_wkb, blob[8 + _ENVELOPE_BYTES[blob[3] >> 1 & 7] :])
             features += features_of(shape, properties, table)
     # Systems 0 and −1 are undefined, and GDAL writes 99999 for none.
@@ -142,14 +144,16 @@ def _packaged_layer(
 
 def geojson(file: File) -> Layer:
     text = decode(file.data)
-    limits.check_limit("vertices", max(text.count("["), text.count(",") // 20), limits.MAP_VERTICES)
+    input_limits.check_limit(
+        "vertices", max(text.count("["), text.count(",") // 20), input_limits.MAP_VERTICES
+    )
     document = load_json(text)
     if isinstance(document, dict) and "elements" in document:
         return osm.overpass(document)
     try:
         crs = (document.get("crs") or {}).get("properties", {}).get("name")
         items = document["features"] if document["type"] == "FeatureCollection" else [document]
-        limits.check_limit("features", len(items), limits.MAP_FEATURES)
+        input_limits.check_limit("features", len(items), input_limits.MAP_FEATURES)
         pairs = [(item.get("geometry") if item["type"] == "Feature" else item, item) for item in items]
         pairs, features = [pair for pair in pairs if pair[0]], []
         for shape, (geometry, item) in zip(geometries_of([pair[0] for pair in pairs]), pairs, strict=True):
@@ -170,7 +174,7 @@ def kml(file: File) -> Layer:
         )
     features = []
     for number, (placemark, folder) in enumerate(_placemarks(root, ""), 1):
-        limits.check_limit("features", number, limits.MAP_FEATURES)
+        input_limits.check_limit("features", number, input_limits.MAP_FEATURES)
         parts = []
         for shape in placemark.iter():
             if shape.tag == "polygon":
@@ -201,7 +205,7 @@ def _placemarks(element: Element, folder: str) -> Iterator[tuple[Element, str]]:
 
 def _kml_positions(element: Element) -> np.ndarray:
     text = element.text or ""
-    limits.check_limit("vertices", text.count(",") // 2, limits.MAP_VERTICES)
+    input_limits.check_limit("vertices", text.count(",") // 2, input_limits.MAP_VERTICES)
     return positions(
         [position.split(",") for position in re.sub(r" ?, ?", ",", " ".join(text.split())).split()]
     )
@@ -214,7 +218,7 @@ def shapefile_layer(file: File, members: list[File]) -> Layer:
     beside = {
         other.suffix: other.data for other in members if other.name.lower().removesuffix(other.suffix) == base
     }
-    limits.check_limit("vertices", len(file.data) // 48, limits.MAP_VERTICES)
+    input_limits.check_limit("vertices", len(file.data) // 48, input_limits.MAP_VERTICES)
     streams = {"shp": io.BytesIO(file.data)} | {
         k: io.BytesIO(beside[f".{k}"]) for k in ("shx", "dbf") if f".{k}" in beside
     }

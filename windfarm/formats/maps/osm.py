@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from windfarm.core import limits
+from windfarm.core import input_limits
 from windfarm.core.errors import InputError
 from windfarm.formats.documents.xml_stream import visit_elements
 from windfarm.formats.files import File
@@ -81,7 +81,7 @@ def _layer(items: list[Item], places: dict[str, Any]) -> Layer:
         }
         ways = {str(item.get("id")): item for item in reversed(items) if item["type"] == "way"}
         tagged = [item for item in items if item.get("tags") and item.get("action") != "delete"]
-        limits.check_limit("features", len(tagged), limits.MAP_FEATURES)
+        input_limits.check_limit("features", len(tagged), input_limits.MAP_FEATURES)
         shapes, vertices = _shapes([path(item) for item in tagged], [item["tags"] for item in tagged]), 0
         for row, item in enumerate(tagged):
             if item["tags"].get("type") in ("multipolygon", "boundary"):
@@ -89,8 +89,8 @@ def _layer(items: list[Item], places: dict[str, Any]) -> Layer:
                 paths = [
                     path(each if "geometry" in each else ways.get(str(each["ref"]), {})) for each in members
                 ]
-                limits.check_limit(
-                    "vertices", vertices := vertices + sum(map(len, paths)), limits.MAP_VERTICES
+                input_limits.check_limit(
+                    "vertices", vertices := vertices + sum(map(len, paths)), input_limits.MAP_VERTICES
                 )
                 shapes[row] = _enclosed([positions(each) for each in paths]) if any(paths) else shapes[row]
         features = [

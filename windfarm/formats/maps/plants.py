@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from windfarm.core import limits
+from windfarm.core import input_limits
 from windfarm.formats.documents import windio
 from windfarm.formats.documents.yaml_files import array_of, expecting
 from windfarm.formats.maps.features import (
@@ -58,7 +58,7 @@ def layout_layer(document: dict[str, Any]) -> Layer:
             ], None
         layout = windio.first_layout(farm)
         points = _points(layout["coordinates"])
-        limits.check_limit("turbines", len(points), limits.TURBINES)
+        input_limits.check_limit("turbines", len(points), input_limits.TURBINES)
         features = [
             Feature("", shapely.Point(point), _about(machine))
             for point, machine in zip(points, machines_of(farm, len(points)), strict=True)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from windfarm.core import limits
+from windfarm.core import input_limits
 from windfarm.core.errors import InputError, check_range
 from windfarm.core.notes import Kind, Note
 from windfarm.core.values import Flags, Floats, Ints
@@ -69,7 +69,7 @@ def read_points(
     table: Table, most: int, what: str, given: Axes, sheet: Sheet, may_be_unplaced: bool = False
 ) -> Points:
     """The sheet is already open, with `ROLES` among its own. A register has rows that `may_be_unplaced`."""
-    limits.check_limit(what, len(table), most)
+    input_limits.check_limit(what, len(table), most)
     if table.overlong_rows:
         raise InputError(
             f"{counted(table.overlong_rows, 'row')} of the table have more cells than its header."

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from windfarm.core import limits
+from windfarm.core import input_limits
 from windfarm.core.errors import InputError
 from windfarm.core.garbage import collector_paused
 from windfarm.core.notes import Kind, Note
@@ -111,9 +111,12 @@ def parse_layout(
             )
         sheet.check_choices()
         count, notes = len(found.labels), [*notes, *found.points.notes]
-        is_cropped = bool(around) and (are_neighbours or count > limits.TURBINES)
+        is_cropped = bool(around) and (are_neighbours or count > input_limits.TURBINES)
         points_m, crs = place(
-            found.points, found.crs, around.crs if around else None, is_cropped or count > limits.TURBINES
+            found.points,
+            found.crs,
+            around.crs if around else None,
+            is_cropped or count > input_limits.TURBINES,
         )
         substation, turbine = _substations_and_turbines(found.labels, notes)
         stands = registers.standing(
@@ -141,14 +144,14 @@ def parse_layout(
             diameters_m=diameters_m,
             ratings_kw=ratings_kw,
             locked=np.array([bool(locks[row]) and is_term("yes", locks[row]) for row in rows], bool),
-            substations_m=points_m[substation][: limits.SUBSTATIONS].tolist(),
+            substations_m=points_m[substation][: input_limits.SUBSTATIONS].tolist(),
             notes=tuple(notes),
         )
 
 
 def _substations_and_turbines(labels: list[str], notes: list[Note]) -> tuple[Flags, Flags]:
     none = np.zeros(len(labels), bool)
-    if len(labels) > limits.TURBINES:  # a register lists neither, but names places after them
+    if len(labels) > input_limits.TURBINES:  # a register lists neither, but names places after them
         return none, ~none
     substation = np.array([mentions(label, "substation") for label in labels])
     turbine = ~substation & np.array([not mentions(label, "mast") for label in labels])
@@ -166,8 +169,8 @@ def _near(points_m: Floats, around: Vicinity, are_neighbours: bool, notes: list[
     reach_m = _SEA_REACH_M if around.at_sea or len(points_m) <= REGISTER_ROWS else _LAND_REACH_M
     if not are_neighbours:
         reach_m = _OWN_REACH_M
-        limits.check_limit("turbines", (gaps_m <= reach_m).sum(), limits.TURBINES)
-    elif (gaps_m <= reach_m).sum() > _MOST_NEAR and len(points_m) > limits.TURBINES:
+        input_limits.check_limit("turbines", (gaps_m <= reach_m).sum(), input_limits.TURBINES)
+    elif (gaps_m <= reach_m).sum() > _MOST_NEAR and len(points_m) > input_limits.TURBINES:
         reach_m = float(np.floor(np.sort(gaps_m)[_MOST_NEAR] / 100) * 100)
     notes += cropping_notes(gaps_m, gaps_m <= reach_m, "turbine", reach_m)
     return gaps_m <= reach_m
@@ -192,7 +195,7 @@ def _from_table(table: Table, given: Axes, sheet: Sheet, are_neighbours: bool, n
     sheet.open(table, _COLUMNS)
     columns = _columns(table, sheet, notes)
     is_register = are_neighbours or _STATUS in columns or _REMOVAL in columns or len(table) > REGISTER_ROWS
-    points = read_points(table, limits.MAP_FEATURES, "turbines", given, sheet, is_register)
+    points = read_points(table, input_limits.MAP_FEATURES, "turbines", given, sheet, is_register)
     said = {role: texts(table, column, points.rows) or [] for role, column in columns.items()}
     numbers = {}
     for role in (each for each in (_HUB_HEIGHT, _TIP, _ROTOR) if each in columns):
@@ -257,7 +260,7 @@ def _labels(table: Table, rows: Flags) -> list[str]:
     """A column that names each turbine's substation would make every row look like one."""
     worded = [
         c
-        for c, name in enumerate(table.names[: 50 * (rows.sum() <= limits.TURBINES)])
+        for c, name in enumerate(table.names[: 50 * (rows.sum() <= input_limits.TURBINES)])
         if not table.is_numeric(c) and not mentions(name, "substation")
     ]
     columns = [table.text(c).filter(rows).to_pylist() for c in worded]

@@ -3,7 +3,7 @@
 import numpy as np
 import shapely
 
-from windfarm.core import limits
+from windfarm.core import input_limits
 from windfarm.core.notes import Kind, Note
 from windfarm.core.values import Floats
 from windfarm.formats.files import File
@@ -47,7 +47,7 @@ def table_layer(
     table = next(filter(has_positions, tables), tables[0])
     sheet.open(table, _COLUMNS)
     are_houses = wanted == DWELLING or lists_houses(table, file.stem)
-    points = read_points(table, limits.MAP_FEATURES, "rows", given, sheet, may_be_unplaced=are_houses)
+    points = read_points(table, input_limits.MAP_FEATURES, "rows", given, sheet, may_be_unplaced=are_houses)
     corners_m, crs = place(points, given.crs, site_crs, may_be_far=wanted != SITE)
     notes += points.notes
 
@@ -95,7 +95,7 @@ def table_layer(
         for corners in _rings(corners_m[rows]):
             shape = (
                 polygon([corners])
-                if len(corners) > 2 and corners.max() <= limits.COORDINATE_M
+                if len(corners) > 2 and corners.max() <= input_limits.COORDINATE_M
                 else shapely.MultiPoint(corners).convex_hull
             )
             features.append(Feature(label, shape, properties(rows[0])))

@@ -6,7 +6,7 @@ from functools import cached_property
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from windfarm.core import limits
+from windfarm.core import input_limits
 from windfarm.core.errors import InputError, check_choice
 from windfarm.core.notes import Note
 from windfarm.core.words import counted
@@ -59,7 +59,7 @@ class Survey:
     @cached_property
     def parcels(self) -> tuple[Parcel, ...]:
         found = [(a.name, polygons_of(a.geometry)) for a in self.areas if a.role == SITE and a.geometry.area]
-        limits.check_limit("parcels", len(found), limits.FEATURES)
+        input_limits.check_limit("parcels", len(found), input_limits.FEATURES)
         return tuple(Parcel(name, Shape.of(shape)) for name, shape in found)
 
     @property

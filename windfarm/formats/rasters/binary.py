@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from windfarm.core import limits
+from windfarm.core import input_limits
 from windfarm.core.errors import InputError
 from windfarm.core.values import Floats
 from windfarm.formats.files import File, errors_about
@@ -42,12 +42,14 @@ def read_binary(file: File, of_classes: bool = False) -> list[Raster]:
     """One for each band. A map `of_classes` may have a palette, and is only skimmed, so it may be larger."""
     with _opened(file) as dataset:
         rows, columns, place = dataset.height, dataset.width, dataset.transform
-        limits.check_limit(
-            "cells in the raster", rows * columns, limits.SKIMMED_CELLS if of_classes else limits.RASTER_CELLS
+        input_limits.check_limit(
+            "cells in the raster",
+            rows * columns,
+            input_limits.SKIMMED_CELLS if of_classes else input_limits.RASTER_CELLS,
         )
         block_rows, block_columns = dataset.block_shapes[0]
-        limits.check_limit(
-            "cells in one block of the raster", block_rows * block_columns, limits.RASTER_BLOCK_CELLS
+        input_limits.check_limit(
+            "cells in one block of the raster", block_rows * block_columns, input_limits.RASTER_BLOCK_CELLS
         )
         colours, kind = [each.name for each in dataset.colorinterp], dataset.dtypes[0]
         if (

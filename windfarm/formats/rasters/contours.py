@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from windfarm.core import limits
+from windfarm.core import input_limits
 from windfarm.core.errors import InputError
 from windfarm.core.notes import Kind
 from windfarm.core.values import Floats
@@ -51,7 +51,7 @@ def wasp_lines(file: File) -> tuple[list[MapLine], str | None]:
     A line's header has two roughnesses, a height or both, and then its length.
     """
     title, *rest = decode(file.data).split("\n")
-    limits.check_limit("vertices", len(rest), limits.MAP_VERTICES)
+    input_limits.check_limit("vertices", len(rest), input_limits.MAP_VERTICES)
     rows, lines = (words for row in rest if (words := row.split())), []
     try:
         # Two places, each in the file's own coordinates and in metres.
@@ -71,7 +71,7 @@ def wasp_lines(file: File) -> tuple[list[MapLine], str | None]:
                 lines.append(MapLine(np.column_stack([places.real, places.imag]), height_m, sides_m))
     except (ValueError, StopIteration):
         raise InputError("The WAsP map is damaged or cut short.") from None
-    if not all((np.abs(line.places_m) < limits.COORDINATE_M).all() for line in lines):
+    if not all((np.abs(line.places_m) < input_limits.COORDINATE_M).all() for line in lines):
         raise InputError("A coordinate is missing or absurdly large.")
     return lines, title.partition("|")[0].strip() if title.startswith("+proj") else None
 
@@ -116,7 +116,7 @@ def _between(name: str, shapes: np.ndarray, heights: Floats, crs: str | None) ->
         raise InputError("The contours enclose no ground.")
     step = max(east - west, north - south) / _CELLS_ACROSS
     # Points far apart along a line would join across the lines beside it.
-    spacing = max(2 * step, float(np.nansum(shapely.length(shapes))) / limits.MAP_VERTICES)
+    spacing = max(2 * step, float(np.nansum(shapely.length(shapes))) / input_limits.MAP_VERTICES)
     points, line_of = shapely.get_coordinates(shapely.segmentize(shapes, spacing), return_index=True)
     # Three points in a row make a triangle with no area, and SciPy then searches all for every node.
     points += np.random.default_rng(0).uniform(-0.02, 0.02, points.shape) * step - (west, south)

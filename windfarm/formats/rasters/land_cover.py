@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy import ndimage
 
-from windfarm.core import limits
+from windfarm.core import input_limits
 from windfarm.core.errors import InputError
 from windfarm.core.notes import Kind, Note
 from windfarm.core.values import Floats
@@ -20,7 +20,7 @@ from windfarm.site.land_cover import ROUGHEST_M, LandCover
 from windfarm.site.shapes import points_within
 from windfarm.wind.roughness_flow import REACH_M
 
-_CELL_M, _MOST_CELLS = 100.0, 0.6 * limits.KEPT_GRID_CELLS
+_CELL_M, _MOST_CELLS = 100.0, 0.6 * input_limits.KEPT_GRID_CELLS
 _SAMPLES_ACROSS = 3  # of a finer map, in each of our cells
 _LATTICE, _LEAST_MARGIN_M, _COARSEST_M = 49, 10_000.0, 1_000.0
 _SNIFFED_CELLS, _MOST_CLASSES = 300, 60

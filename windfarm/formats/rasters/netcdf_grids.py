@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from windfarm.core import limits
+from windfarm.core import input_limits
 from windfarm.core.errors import InputError
 from windfarm.core.values import Floats
 from windfarm.formats.documents import netcdf
@@ -31,7 +31,7 @@ def read_grids(file: File) -> list[Raster]:
     with netcdf.opened(file) as dataset:
         if not (found := _gridded(dataset)):
             raise InputError("No grid that varies only east and north was found in this NetCDF file.")
-        return [_raster(file, dataset, *each) for each in found[: limits.RASTER_TILES]]
+        return [_raster(file, dataset, *each) for each in found[: input_limits.RASTER_TILES]]
 
 
 def _gridded(dataset: Any) -> list[tuple[Any, Any, Any]]:
@@ -56,7 +56,7 @@ def _is_named(variable: Any, pattern: str) -> bool:
 
 
 def _raster(file: File, dataset: Any, variable: Any, east: Any, north: Any) -> Raster:
-    limits.check_limit("cells in the raster", variable.size, limits.RASTER_CELLS)
+    input_limits.check_limit("cells in the raster", variable.size, input_limits.RASTER_CELLS)
     (west, step_east), (south, step_north) = _axis(east), _axis(north)
     unit, said = str(getattr(variable, "units", "")), ("standard_name", "long_name")
     layer = " ".join([variable.name, *(str(getattr(variable, key, "")) for key in said)]).strip()

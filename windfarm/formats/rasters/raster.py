@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from windfarm.core import limits
+from windfarm.core import input_limits
 from windfarm.core.errors import InputError
 from windfarm.core.notes import Note
 from windfarm.core.values import Floats, Ints
@@ -84,7 +84,9 @@ def raster_of_points(name: str, x: Floats, y: Floats, values: Floats) -> Raster 
     shape = int(rows.max()) + 1, int(columns.max()) + 1
     if math.prod(shape) > 20 * len(x):
         return None
-    limits.check_limit("cells in the grid", math.prod(shape) * len(values), 4 * limits.TEXT_GRID_CELLS)
+    input_limits.check_limit(
+        "cells in the grid", math.prod(shape) * len(values), 4 * input_limits.TEXT_GRID_CELLS
+    )
     gridded = np.full((len(values), *shape), np.nan)
     gridded[:, rows, columns] = values
     return raster_of(name, gridded, (west, south), (step_east, step_north))

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from windfarm.core import limits
+from windfarm.core import input_limits
 from windfarm.core.errors import InputError
 from windfarm.formats.documents.netcdf import is_netcdf
 from windfarm.formats.files import File, decode, errors_about, is_json, is_xml, unpack
@@ -71,10 +71,12 @@ def read_rasters(files: list[File], wanted: str = layers.HEIGHTS) -> list[Raster
             raster = contours.read_contours(members)
             return [replace(raster, unit=raster.unit or unit)]
     grids, rasters = grids or others or members[:1], []
-    limits.check_limit(
-        "tiles", sum(layers.named_layer(file.stem) != layers.MASK for file in grids), limits.RASTER_TILES
+    input_limits.check_limit(
+        "tiles",
+        sum(layers.named_layer(file.stem) != layers.MASK for file in grids),
+        input_limits.RASTER_TILES,
     )
-    limits.check_limit("layers", len(grids), 5 * limits.RASTER_TILES)
+    input_limits.check_limit("layers", len(grids), 5 * input_limits.RASTER_TILES)
     cells = 0
     for file in grids:
         with errors_about(file.name):
@@ -87,7 +89,7 @@ def read_rasters(files: list[File], wanted: str = layers.HEIGHTS) -> list[Raster
                 * (not of_classes)
                 * (layers.layer_of(found[0]) != layers.MASK)
             )
-            limits.check_limit("cells in all the tiles", cells, limits.RASTER_CELLS)
+            input_limits.check_limit("cells in all the tiles", cells, input_limits.RASTER_CELLS)
     # Of classes, each file's first layer is the map.
     return (
         list({each.name: each for each in reversed(rasters)}.values())

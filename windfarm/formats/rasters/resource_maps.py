@@ -10,7 +10,7 @@ from itertools import accumulate, pairwise
 import numpy as np
 from scipy.special import gamma
 
-from windfarm.core import limits
+from windfarm.core import input_limits
 from windfarm.core.errors import InputError, check_range
 from windfarm.core.notes import Kind, Note
 from windfarm.core.values import Floats
@@ -143,7 +143,7 @@ def read_points(members: list[File], hub_height_m: float | None = None) -> Resou
         raise InputError(f"There are {len(chosen)} resource maps here. Give one at a time.")
     with errors_about(chosen[0].name):
         text = decode(chosen[0].data)
-        limits.check_limit("points in the map", text.count("\n"), limits.MAP_POINTS)
+        input_limits.check_limit("points in the map", text.count("\n"), input_limits.MAP_POINTS)
         lines = [line.rstrip() for line in text.split("\n") if line.strip()]
         header = lines.pop(0).split() if lines and len(lines[0].split()) == 5 else None
         rows = _fixed_width(lines)
@@ -167,7 +167,11 @@ def _fixed_width(lines: list[str]) -> Floats | None:
     """Full columns may touch. None unless every line has just the format's widths."""
     start = _NAME_WIDTH + sum(_POINT_WIDTHS)
     sectors, rest = divmod(len(lines[0]) - start if lines else 0, sum(_SECTOR_WIDTHS))
-    if rest or not 0 < sectors <= limits.MAP_SECTORS or any(len(line) != len(lines[0]) for line in lines):
+    if (
+        rest
+        or not 0 < sectors <= input_limits.MAP_SECTORS
+        or any(len(line) != len(lines[0]) for line in lines)
+    ):
         return None
     letters = np.frombuffer("".join(lines).encode("ascii", "replace").replace(b",", b"."), np.uint8).reshape(
         len(lines), -1
@@ -190,7 +194,7 @@ def _spaced(lines: list[str], first_number: int) -> Floats:
         raise InputError(
             "This is not a resource map. Use a .wrg or .rsf file, or a GeoTIFF of mean wind speed."
         )
-    limits.check_limit("sectors in the map", sectors, limits.MAP_SECTORS)
+    input_limits.check_limit("sectors in the map", sectors, input_limits.MAP_SECTORS)
     rows = np.empty((len(lines), len(_POINT_WIDTHS) + 3 * sectors))
     for index, line in enumerate(lines):
         try:

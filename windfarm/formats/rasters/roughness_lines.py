@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from windfarm.core import limits
+from windfarm.core import input_limits
 from windfarm.core.errors import InputError
 from windfarm.core.values import Floats
 from windfarm.formats.files import File
@@ -23,7 +23,9 @@ def read_roughness_lines(file: File) -> Raster:
         raise InputError("This WAsP map has no lines of roughness. Give it as ground heights.")
     shapes = np.array([shapely.LineString(line.places_m) for line in lines])
     west, south, east, north = shapely.total_bounds(shapes) + REACH_M * np.array([-1, -1, 1, 1])
-    limits.check_limit("metres across the map", max(east - west, north - south), 4 * limits.SITE_SPAN_M)
+    input_limits.check_limit(
+        "metres across the map", max(east - west, north - south), 4 * input_limits.SITE_SPAN_M
+    )
     step_m = max(_STEP_M, shapely.length(shapes).sum() / _MOST_POINTS)
     points_m, line_of = shapely.get_coordinates(shapely.segmentize(shapes, step_m), return_index=True)
     steps_m, is_edge = np.diff(points_m, axis=0), np.diff(line_of) == 0

@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from windfarm.core import limits
+from windfarm.core import input_limits
 from windfarm.core.areas import is_on
 from windfarm.core.errors import InputError
 from windfarm.core.values import Floats
@@ -65,7 +65,7 @@ def read_surfer(name: str, text: str) -> Raster:
 def _cells(text: str, rows: float, columns: float) -> Floats:
     if not (rows >= 2 and columns >= 2):
         raise InputError("A grid needs at least two rows and two columns.")
-    limits.check_limit("cells in the grid", rows * columns, limits.TEXT_GRID_CELLS)
+    input_limits.check_limit("cells in the grid", rows * columns, input_limits.TEXT_GRID_CELLS)
     values = _numbers(text)
     if len(values) != int(rows) * int(columns):
         raise InputError(
@@ -117,7 +117,7 @@ def read_xyz(file: File) -> Raster:
 
 
 def _triangulated(name: str, x: Floats, y: Floats, heights: Floats) -> Raster:
-    limits.check_limit("scattered points", len(x), limits.SCATTERED_POINTS)
+    input_limits.check_limit("scattered points", len(x), input_limits.SCATTERED_POINTS)
     known, west, south = np.isfinite(heights), float(x.min()), float(y.min())
     step = max(float(np.sqrt(np.ptp(x) * np.ptp(y) / len(x))), float(max(np.ptp(x), np.ptp(y))) / 2000, 1e-9)
     across, up = (np.linspace(0, np.ptp(axis), max(2, round(np.ptp(axis) / step) + 1)) for axis in (x, y))

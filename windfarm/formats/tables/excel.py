@@ -4,7 +4,7 @@ import datetime
 import io
 import re
 
-from windfarm.core import limits
+from windfarm.core import input_limits
 from windfarm.core.errors import InputError
 from windfarm.formats.files import zip_members
 from windfarm.formats.tables.cells import number_text
@@ -42,7 +42,7 @@ def _check_extent(members: dict[str, bytes]) -> None:
         columns = sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters.upper()[:6])))
         rows = max(map(int, set(re.findall(rb"""\sr=["'][A-Za-z]*(\d{1,12})""", xml))), default=1)
         cells += rows * columns
-    limits.check_limit("cells in the workbook", cells, limits.WORKBOOK_CELLS)
+    input_limits.check_limit("cells in the workbook", cells, input_limits.WORKBOOK_CELLS)
 
 
 def _text(cell: object) -> str:

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from windfarm.core import limits
+from windfarm.core import input_limits
 from windfarm.core.errors import InputError
 from windfarm.formats.tables.table import Table, distinct_names, table_of
 
@@ -18,11 +18,11 @@ def read_table(data: bytes) -> Table:
     try:
         file = pq.ParquetFile(pa.BufferReader(data))
         about = file.metadata
-        limits.check_limit("rows", about.num_rows, limits.ROWS)
-        limits.check_limit("columns", about.num_columns, limits.COLUMNS)
-        limits.check_limit("cells", about.num_rows * about.num_columns, limits.CELLS)
+        input_limits.check_limit("rows", about.num_rows, input_limits.ROWS)
+        input_limits.check_limit("columns", about.num_columns, input_limits.COLUMNS)
+        input_limits.check_limit("cells", about.num_rows * about.num_columns, input_limits.CELLS)
         size = sum(about.row_group(group).total_byte_size for group in range(about.num_row_groups))
-        limits.check_limit("unpacked bytes", size, limits.UNPACKED_BYTES)
+        input_limits.check_limit("unpacked bytes", size, input_limits.UNPACKED_BYTES)
         if b"geo" in (about.metadata or {}):
             raise InputError("This is a GeoParquet file. Export it as GeoPackage or GeoJSON.")
         found = file.read()

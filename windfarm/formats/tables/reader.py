@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from windfarm.core import limits
+from windfarm.core import input_limits
 from windfarm.core.errors import InputError
 from windfarm.formats.files import File, decode
 from windfarm.formats.tables import cells, parquet
@@ -55,15 +55,15 @@ def _text_table(text: str) -> Table:
 
 
 def _text_table_or_none(text: str) -> Table | None:
-    limits.check_limit("rows", text.count("\n"), limits.ROWS)
-    limits.check_limit("cells", max(map(text.count, ",;\t|")), limits.CELLS)
+    input_limits.check_limit("rows", text.count("\n"), input_limits.ROWS)
+    input_limits.check_limit("cells", max(map(text.count, ",;\t|")), input_limits.CELLS)
     if any(chr(code) in text for code in _FULL_WIDTH):
         text = text.translate(_FULL_WIDTH)
     lines = [line for line in unwrapped_lines(text) if line.strip(' \t,;|"\u00a0')]
     if not lines:
         return None
-    if max(map(len, lines)) > 100 * limits.COLUMNS:
-        raise InputError(f"A line is too long for a table of up to {limits.COLUMNS:,} columns.")
+    if max(map(len, lines)) > 100 * input_limits.COLUMNS:
+        raise InputError(f"A line is too long for a table of up to {input_limits.COLUMNS:,} columns.")
     if all(re.fullmatch(r'"(?=.*[,;\t])(?:[^"]|"")*+"', line) for line in lines[-20:]):
         lines = [line[1:-1].replace('""', '"') if line[0] == '"' else line for line in lines]  # quoted whole
     sizes = np.cumsum([len(line) for line in lines[:_HEAD_LINES]])
@@ -73,7 +73,7 @@ def _text_table_or_none(text: str) -> Table | None:
         if separator == " " and any(_is_named_throughout(rows, found) for _, _, rows, found in readings):
             continue  # nearly every line has a space, and trying them is slow
         if separator == " " or any(separator in line for line in head[-200:]):
-            rows = [_split(line, separator)[: limits.COLUMNS + 1] for line in head]
+            rows = [_split(line, separator)[: input_limits.COLUMNS + 1] for line in head]
             if structure := find_structure(rows):
                 readings.append((structure.score - 0.05 * len(readings), separator, rows, structure))
     if not readings:
@@ -143,12 +143,12 @@ def _spaced_names(line: str, width: int) -> list[str]:
 
 
 def _build(rows: Rows, structure: Structure, batches: Iterable[pa.ListArray], spaced: bool) -> Table | None:
-    limits.check_limit("columns", structure.width, limits.COLUMNS)
+    input_limits.check_limit("columns", structure.width, input_limits.COLUMNS)
     grid, cell_count = [], 0
     for batch in batches:
         grid.append(batch)
         cell_count += len(batch.values)
-        limits.check_limit("cells", cell_count, limits.CELLS)
+        input_limits.check_limit("cells", cell_count, input_limits.CELLS)
     grid = _without_totals(grid)
     if not grid:
         return None

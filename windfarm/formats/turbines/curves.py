@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from windfarm.core import limits
+from windfarm.core import input_limits
 from windfarm.core.errors import InputError, check_choice, check_range
 from windfarm.core.notes import Kind, Note
 from windfarm.core.values import Floats
@@ -157,7 +157,7 @@ def to_turbine(curve: Curve, hub_height_m: float | None = None) -> Turbine:
 
 def tidy(curve: Curve) -> Curve:
     """Sort by speed, and end at the last speed with power: a cut-out is a step, not a slope."""
-    limits.check_limit("points in the power curve", len(curve.speeds_ms), limits.CURVE_POINTS)
+    input_limits.check_limit("points in the power curve", len(curve.speeds_ms), input_limits.CURVE_POINTS)
     if len(curve.speeds_ms) < 2 or not (curve.power > 0).any():
         raise InputError("A power curve needs at least two wind speeds, and some power.")
     for extreme in (np.min, np.max):

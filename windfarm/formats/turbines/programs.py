@@ -7,7 +7,7 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
-from windfarm.core import limits
+from windfarm.core import input_limits
 from windfarm.core.errors import InputError, check_range
 from windfarm.core.values import Floats
 from windfarm.formats.documents import windio
@@ -48,7 +48,7 @@ def _read_wtg(root: Element, name: str) -> Curve:
     nearest = int(np.argmin(np.abs(densities - STANDARD_AIR_DENSITY_KG_M3)))
     check_range("The table's air density", densities[nearest], 0.5, 1.7, "kg/m³")
     points = list(tables[nearest].iter("datapoint"))
-    limits.check_limit("points in the power curve", len(points), limits.CURVE_POINTS)
+    input_limits.check_limit("points in the power curve", len(points), input_limits.CURVE_POINTS)
     rows = np.array(
         [[_attribute(p, key) for key in ("WindSpeed", "PowerOutput", "ThrustCoEfficient")] for p in points]
     )

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from windfarm.core import limits
+from windfarm.core import input_limits
 from windfarm.core.errors import InputError
 from windfarm.core.notes import Kind
 from windfarm.core.values import Floats
@@ -44,7 +44,7 @@ def _columns_named(table: Table, pattern: str, unless: str = "(?!)") -> list[int
 
 def as_curve_table(table: Table) -> Table:
     """A data sheet may run its speeds across, or head its columns with bare air densities."""
-    if len(table) > limits.CURVE_POINTS:
+    if len(table) > input_limits.CURVE_POINTS:
         return table
     if len(table) <= 5 and len(table.names) > 8:
         return table_of_rows(zip(*table.rows(), strict=True), table.preamble)
@@ -162,7 +162,7 @@ def _with_thrust(curve: Curve, table: Table, columns: list[int], rows: np.ndarra
 
 def library_of(table: Table) -> dict[str, Table]:
     """Several turbines' curves by name, each as a table of its own; nothing for any other table."""
-    if len(table) > limits.CURVE_POINTS * 20:
+    if len(table) > input_limits.CURVE_POINTS * 20:
         return {}
     return _one_a_row(table) or _one_a_column(table) or _one_after_another(table)
 
@@ -184,7 +184,7 @@ def _pair(speeds_ms: Floats, values: Floats, label: str) -> Table:
 
 
 def _one_a_row(table: Table) -> dict[str, Table]:
-    if len(table.names) <= _LEAST_POINTS or len(table) > limits.CURVE_POINTS:
+    if len(table.names) <= _LEAST_POINTS or len(table) > input_limits.CURVE_POINTS:
         return {}
     head, *rows = table.rows()
     speeds_ms = np.array([cells.to_number(re.sub(r"(?i)^k?w\w* ?(?:at|@) ?", "", cell)) for cell in head])

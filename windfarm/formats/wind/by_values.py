@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from windfarm.formats.wind.evidence import usual_ratio
-from windfarm.formats.wind.likeness import NEVER, PLAUSIBLE, Trace, correlation
+from windfarm.formats.wind.likelihoods import NEVER, PLAUSIBLE, Trace, correlation
 from windfarm.wind.series import turn_deg
 
 _MOST_CANDIDATES = 80

@@ -16,8 +16,9 @@ from windfarm.formats.wind.options import WindOptions
 from windfarm.formats.wind.roses import FoundRose, read_rose_table
 from windfarm.formats.wind.sectors import spacing_notes
 from windfarm.formats.wind.wasp import read_wasp
-from windfarm.wind.climate import Wind, measure
+from windfarm.wind.measured import measure
 from windfarm.wind.series import SPEED_DEVIATION, WindSeries
+from windfarm.wind.source import Wind
 
 _MODELS = (
     r"era ?5|era interim|merra|cerra|cfsr|reanalys\w+|newa|wrf|vortex|mesoscale|nasa power|wind toolkit|wtk"

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pyarrow.compute as pc
 
-from windfarm.core import limits
+from windfarm.core import input_limits
 from windfarm.core.errors import InputError
 from windfarm.core.notes import Kind, Note
 from windfarm.core.values import Flags, Floats
@@ -18,15 +18,15 @@ from windfarm.formats.tables.sheet import Sheet
 from windfarm.formats.tables.table import Table
 from windfarm.formats.tables.vocabulary import plain, term
 from windfarm.formats.wind import services
-from windfarm.formats.wind.marks import without_marked
 from windfarm.formats.wind.options import ROLES, TIME, WindOptions
 from windfarm.formats.wind.profiles import one_level, with_block_times
+from windfarm.formats.wind.quality_flags import without_marked
 from windfarm.formats.wind.roles import Roles
 from windfarm.formats.wind.sensors import SensorReader
 from windfarm.formats.wind.several import one_source
 from windfarm.turbines.turbine import STANDARD_AIR_DENSITY_KG_M3
-from windfarm.wind.climate import Wind
 from windfarm.wind.series import DIRECTION, PRESSURE, SPEED, TEMPERATURE, Channel, WindSeries
+from windfarm.wind.source import Wind
 
 # An undated table of just this many rows is a year.
 _YEAR_STEP_MINUTES = {8760: 60.0, 8784: 60.0, 52_560: 10.0, 52_704: 10.0}
@@ -55,7 +55,7 @@ def read_series(tables: list[Table], options: WindOptions, sheet: Sheet) -> Wind
     for table in tables:
         header = (*table.names, *table.details)
         alike[header] = alike[header].followed_by(table) if header in alike else table
-    limits.check_limit("rows", sum(map(len, tables)), limits.ROWS)
+    input_limits.check_limit("rows", sum(map(len, tables)), input_limits.ROWS)
     parts, errors = [], []
     for table in alike.values():
         try:

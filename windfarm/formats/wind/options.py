@@ -3,7 +3,7 @@
 import numpy as np
 
 from windfarm.core.errors import check_choice, check_range
-from windfarm.core.fields import OptionalPoint, OptionalText, Switch, default
+from windfarm.core.field_rules import OptionalPoint, OptionalText, Switch, default
 from windfarm.core.values import Value
 from windfarm.formats.tables.dates import DATE_ORDERS
 from windfarm.formats.tables.names import AIR_DENSITY, EASTWARD, NORTHWARD, SPEED_UNITS_MS

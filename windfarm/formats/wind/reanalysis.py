@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from windfarm.core import limits
+from windfarm.core import input_limits
 from windfarm.core.errors import InputError
 from windfarm.core.notes import Kind, Note
 from windfarm.core.values import Floats
@@ -52,7 +52,7 @@ def read_series(file: File, near: tuple[float, float] | None, notes: list[Note])
                 "No times were found in this NetCDF or HDF file, so it is no series of wind. "
                 "Export it as CSV."
             )
-        limits.check_limit("rows", clock.size, limits.ROWS)
+        input_limits.check_limit("rows", clock.size, input_limits.ROWS)
         place, found, aloft = _nearest(variables, near, notes), Series(_times(clock), {}, {}), {}
         timed = {
             name: each
@@ -81,7 +81,7 @@ def read_series(file: File, near: tuple[float, float] | None, notes: list[Note])
                 )
                 found.columns[name + suffix] = values
                 found.legends[name + suffix] = f"{words}{height} ({getattr(variable, 'units', '')})"
-            limits.check_limit("cells", len(found.columns) * clock.size, limits.CELLS)
+            input_limits.check_limit("cells", len(found.columns) * clock.size, input_limits.CELLS)
     return _near_the_ground(found, aloft, notes)
 
 
@@ -143,7 +143,7 @@ def joined(files: list[Series]) -> list[Table]:
     whole = Series(pa.array(times_s).cast(pa.timestamp("s", "UTC")), {}, {})
     for each, own_s in zip(stamped, seconds, strict=True):
         whole.legends.update(each.legends)
-        limits.check_limit("cells", len(whole.legends) * len(times_s), limits.CELLS)
+        input_limits.check_limit("cells", len(whole.legends) * len(times_s), input_limits.CELLS)
         for name, values in each.columns.items():
             rows, column = (
                 np.searchsorted(times_s, own_s),
@@ -195,7 +195,7 @@ def _nearest(
     latitudes, longitudes = netcdf.numbers(axes[0]), netcdf.numbers(axes[1])
     dimensions = axes[0].dimensions
     if dimensions != axes[1].dimensions:
-        limits.check_limit("cells", latitudes.size * longitudes.size, limits.CELLS)
+        input_limits.check_limit("cells", latitudes.size * longitudes.size, input_limits.CELLS)
         latitudes, longitudes = np.meshgrid(latitudes, longitudes, indexing="ij")
         dimensions += axes[1].dimensions
     middle = tuple(size // 2 for size in latitudes.shape)
@@ -226,7 +226,9 @@ def _at(variable: Any, variables: dict[str, Any], time: str, place: dict[str, in
     """A variable's series at the place, by what each height adds to its name."""
     left = [name for name in variable.dimensions if name not in place]
     sizes = dict(zip(variable.dimensions, variable.shape, strict=True))
-    limits.check_limit("cells", int(np.prod([sizes[name] for name in left], dtype=float)), limits.CELLS)
+    input_limits.check_limit(
+        "cells", int(np.prod([sizes[name] for name in left], dtype=float)), input_limits.CELLS
+    )
     values = netcdf.numbers(variable, tuple(place.get(name, slice(None)) for name in variable.dimensions))
     if "expver" in left:  # ERA5 keeps its final and its provisional months side by side
         values = np.fmax.reduce(values, axis=left.index("expver"))

@@ -17,8 +17,8 @@ from windfarm.formats.tables.sheet import Sheet
 from windfarm.formats.wind.masts import read_series
 from windfarm.formats.wind.options import WindOptions
 from windfarm.formats.wind.sectors import weibull_rose
-from windfarm.wind.climate import Wind
 from windfarm.wind.rose import FrequencyRose
+from windfarm.wind.source import Wind
 
 _DIRECTION, _SPEED = "wind_direction", "wind_speed"
 _FINE_DIRECTIONS = 120

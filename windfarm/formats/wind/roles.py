@@ -17,10 +17,10 @@ from windfarm.formats.tables.sheet import IGNORED, Sheet
 from windfarm.formats.tables.table import Table
 from windfarm.formats.tables.vocabulary import plain, term
 from windfarm.formats.wind import by_values, evidence
-from windfarm.formats.wind.likeness import NEVER, PLAUSIBLE, Trace, correlation
+from windfarm.formats.wind.likelihoods import NEVER, PLAUSIBLE, Trace, correlation
 from windfarm.formats.wind.options import WindOptions
+from windfarm.wind.energy_effect import change_words, energy_change
 from windfarm.wind.series import DIRECTION, DIRECTION_DEVIATION, PRESSURE, SPEED, SPEED_DEVIATION, TEMPERATURE
-from windfarm.wind.stakes import change_words, energy_change
 
 MISSING_CODES = np.array([-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -7999, -6999, 999, 999.9, 9999])
 _MOST_RIVALS = 30

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import gamma
 
-from windfarm.core import limits
+from windfarm.core import input_limits
 from windfarm.core.errors import InputError
 from windfarm.core.notes import Kind, Note
 from windfarm.core.values import Floats
@@ -55,7 +55,7 @@ class FoundRose:
 
 def read_rose_table(table: Table, options: WindOptions, sheet: Sheet) -> FoundRose | None:
     """A table of sectors, of (direction, speed, frequency) rows, or a matrix; None for a time series."""
-    if len(table) > limits.WIND_TABLE_CELLS or options.time_column or sheet.chosen(table, TIME):
+    if len(table) > input_limits.WIND_TABLE_CELLS or options.time_column or sheet.chosen(table, TIME):
         return None
     if len(table) <= _LARGEST_MATRIX or _find(table, _SURELY_FREQUENCY + "|percent") is not None:
         table = with_ranges(_upright(table))
@@ -217,7 +217,9 @@ def _is_tabulated(directions_deg: Floats, speeds_ms: Floats, frequency_name: str
 def _tabulate(directions_deg: Floats, speeds_ms: Floats, frequency: Floats) -> FrequencyRose:
     sectors_deg, sector = np.unique(directions_deg % 360, return_inverse=True)
     bins_ms, speed_bin = np.unique(speeds_ms, return_inverse=True)
-    limits.check_limit("cells in the wind table", len(sectors_deg) * len(bins_ms), limits.WIND_TABLE_CELLS)
+    input_limits.check_limit(
+        "cells in the wind table", len(sectors_deg) * len(bins_ms), input_limits.WIND_TABLE_CELLS
+    )
     table = np.zeros((len(sectors_deg), len(bins_ms)))
     np.add.at(table, (sector, speed_bin), frequency)
     return FrequencyRose(sectors_deg, table, bins_ms)

@@ -16,6 +16,7 @@ from windfarm.formats.tables.vocabulary import is_term, plain
 from windfarm.formats.wind import air, evidence
 from windfarm.formats.wind.options import DIRECTION_UNITS_DEG
 from windfarm.formats.wind.roles import MISSING_CODES, Roles
+from windfarm.wind.energy_effect import WORTH_SAYING, change_words, energy_change
 from windfarm.wind.series import (
     CALM_DEG,
     DIRECTION,
@@ -28,7 +29,6 @@ from windfarm.wind.series import (
     VARIABLE_DEG,
     Channel,
 )
-from windfarm.wind.stakes import WORTH_SAYING, change_words, energy_change
 
 _IMPLAUSIBLE_MEAN_MS = 22.0
 _UNUSUAL_MEAN_MS, _UNUSUAL_LOW_DOWN_MS = 11.5, 8.5

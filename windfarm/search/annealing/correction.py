@@ -16,6 +16,7 @@ from windfarm.search.problem import Problem
 from windfarm.search.run import Run
 from windfarm.search.surrogate.lookup import ROUGH
 from windfarm.search.surrogate.model import Surrogate, build_surrogate, without_costs
+from windfarm.search.weighed_wind import weighed_conditions
 from windfarm.turbines.layout import Layout
 from windfarm.wakes.sum_kernels import NIAYIFAR
 from windfarm.wind.table import evenly_spaced
@@ -35,7 +36,7 @@ def corrected(run: Run, surrogate: Surrogate, count: int, places_m: Floats) -> S
     problem, step_m = run.problem, _STEP_DIAMETERS * surrogate.diameter_m
     # Both are scored in the same few directions, so that the coarseness of those cancels.
     coarse = without_costs(build_surrogate(problem, count, blocks=False))
-    conditions = problem.weighed()
+    conditions = weighed_conditions(problem)
     if not conditions.mapped:
         conditions = replace(conditions, table=evenly_spaced(conditions.table, ROUGH.directions))
     trials_m = places_m + step_m * np.eye(places_m.size + 1, places_m.size).reshape(-1, *places_m.shape)

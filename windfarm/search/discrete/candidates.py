@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from windfarm.core import limits
+from windfarm.core import input_limits
 from windfarm.core.values import Floats, Ints
 from windfarm.energy.conditions import MWH_PER_KW
 from windfarm.search.kernels import calls
@@ -49,7 +49,7 @@ def candidate_cells(problem: Problem, count: int, packed_m: Floats) -> Floats:
 
 
 def check_cell_count(cells_m: Floats, method: str) -> None:
-    limits.check_limit(f"cells for the {method}", len(cells_m), limits.MATRIX_CELLS)
+    input_limits.check_limit(f"cells for the {method}", len(cells_m), input_limits.MATRIX_CELLS)
 
 
 def score_choices(surrogate: Surrogate, cells_m: Floats, orders: Ints, movable: Ints) -> tuple[Floats, Ints]:

@@ -11,7 +11,7 @@ from windfarm.core.random_kernels import uniform
 from windfarm.core.references import by_reference
 from windfarm.core.values import Floats, Ints
 from windfarm.search.kernels.cost_kernels import Costs, PartialCosts, cost_kw, cost_others
-from windfarm.search.kernels.limit_kernels import TRIAL, Limits, Loads, breach_change, clear, swap_loads
+from windfarm.search.kernels.load_kernels import TRIAL, Limits, Loads, breach_change, clear, swap_loads
 from windfarm.search.kernels.lookup_kernels import WakeLookup, WakeSums
 from windfarm.search.kernels.region_kernels import (
     Region,

@@ -8,6 +8,7 @@ from windfarm.core.notes import Kind
 from windfarm.core.values import Floats, Ints, digest
 from windfarm.search.discrete.candidates import candidate_cells, check_cell_count
 from windfarm.search.discrete.interactions import interactions
+from windfarm.search.exchange_rates import exchange_rates, typical_assets
 from windfarm.search.problem import Problem
 from windfarm.search.run import Run
 from windfarm.turbines.layout import Layout
@@ -58,7 +59,7 @@ def exact(run: Run, counts: list[int], packed_m: Floats) -> None:
                 "The default method may beat it."
             )
         )
-    if any(problem.exchange_rates(problem.typical_assets(counts[-1]))):
+    if any(exchange_rates(problem, typical_assets(problem, counts[-1]))):
         run.notes.append(
             Kind.SEARCH.minor(
                 "Each count's layout is proven to have the most energy; cables and land were not weighed."

@@ -11,16 +11,17 @@ from windfarm.core.values import Floats, Ints
 from windfarm.energy.conditions import MWH_PER_KW, Conditions
 from windfarm.finance.ledger import Ledger
 from windfarm.network.tree_kernels import Reach, empty_tree
+from windfarm.search.exchange_rates import exchange_rates, typical_assets
 from windfarm.search.kernels import calls
 from windfarm.search.kernels.cost_kernels import PULL_COLUMNS, Costs, PartialCosts
 from windfarm.search.kernels.lookup_kernels import LOCAL_ROWS, WakeLookup, WakeSums
 from windfarm.search.kernels.move_kernels import SearchSpace, SearchState
 from windfarm.search.kernels.region_kernels import Placement
+from windfarm.search.open_ground import Room
 from windfarm.search.problem import Problem
-from windfarm.search.room import Room
 from windfarm.search.surrogate.blocks import in_blocks, suits_blocks, wind_in_blocks
 from windfarm.search.surrogate.hills import gross_power, hills_lookup
-from windfarm.search.surrogate.limits import BREACH_TURBINES, NO_LIMITS, SAFETY, empty_loads, limits_for
+from windfarm.search.surrogate.load_tables import BREACH_TURBINES, NO_LIMITS, SAFETY, empty_loads, limits_for
 from windfarm.search.surrogate.lookup import (
     FINE,
     FINE_BLOCKS,
@@ -31,6 +32,7 @@ from windfarm.search.surrogate.lookup import (
     short_sighted,
 )
 from windfarm.search.surrogate.region import MARGIN_M, area_of, region_of, scatter
+from windfarm.search.weighed_wind import weighed_conditions
 from windfarm.site.land import Site
 from windfarm.turbines.layout import Layout
 from windfarm.turbines.turbine import Turbine
@@ -111,7 +113,7 @@ def build_surrogate(
 ) -> Surrogate:
     """`near` is a layout like the expected result, at which costs are weighed against energy."""
     bare, machines = _bare(problem, count, fine, spare, problem.weighs_money)
-    conditions, room = problem.weighed(near), problem.room
+    conditions, room = weighed_conditions(problem, near), problem.room
     kinds, own_kind = tuple(map(conditions.variant, machines)), int(bare.kinds[-1])
     lookup = _lookup(conditions, kinds, room.site, fine, blocks)
     region, free_kw = bare.space.region, float(lookup.power_kw[own_kind, :, 0].sum())
@@ -231,8 +233,8 @@ def _costs(problem: Problem, count: int, free_kw: float, near: Layout | None) ->
         spare_capital = max(project.goal.max_capital - bare, 1.0) / SAFETY
         if near and project.network.routed:
             spare_capital /= problem.underestimate(near)
-    assets = assets if assets and assets.waked_mwh else problem.typical_assets(count)
-    money_kw, land_kw_m2 = problem.exchange_rates(assets)
+    assets = assets if assets and assets.waked_mwh else typical_assets(problem, count)
+    money_kw, land_kw_m2 = exchange_rates(problem, assets)
     heat_kw_m = (
         problem.heat_per_m(count) * assets.waked_mwh / MWH_PER_KW / count if problem.weighs_money else 0.0
     )

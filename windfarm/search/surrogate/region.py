@@ -4,13 +4,13 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from windfarm.core import limits
+from windfarm.core import input_limits
 from windfarm.core.areas import is_on, is_within
 from windfarm.core.errors import InputError
 from windfarm.core.memo import memo
 from windfarm.core.values import Floats
 from windfarm.search.kernels.region_kernels import Region
-from windfarm.search.room import Room
+from windfarm.search.open_ground import Room
 from windfarm.site.shapes import edges_of, polygons_of
 
 # Positions are published to the millimetre. This margin keeps them legal after that rounding.
@@ -25,7 +25,7 @@ def cell_centres(area: BaseGeometry, corner_m: tuple[float, ...], cell_m: float)
     """The centres of square cells, counted from a south-west corner, that lie in an area."""
     _, _, east, north = area.bounds
     cells = (east - corner_m[0]) * (north - corner_m[1]) / cell_m**2
-    limits.check_limit(f"grid cells of {cell_m:g} m", cells, 40 * limits.GRID_CELLS)
+    input_limits.check_limit(f"grid cells of {cell_m:g} m", cells, 40 * input_limits.GRID_CELLS)
     axes = (
         np.arange(low + cell_m / 2, high + 1e-9, cell_m)
         for low, high in zip(corner_m, (east, north), strict=False)
@@ -53,7 +53,7 @@ def site_cells(room: Room) -> Floats:
     assert site.cell_m
     inner_area(room)
     centres = cell_centres(room.area, site.boundary.geometry.bounds, site.cell_m)
-    limits.check_limit(f"grid cells of {site.cell_m:g} m", len(centres), limits.GRID_CELLS)
+    input_limits.check_limit(f"grid cells of {site.cell_m:g} m", len(centres), input_limits.GRID_CELLS)
     if not len(centres):
         raise InputError(f"No centre of a {site.cell_m:g} m cell lies in the site. Choose smaller cells.")
     return centres

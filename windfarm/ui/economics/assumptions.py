@@ -9,10 +9,10 @@ from windfarm.core.errors import InputError
 from windfarm.exchange.imports import Imported
 from windfarm.finance.economics import BY_MODEL, BY_THE_METRE, COST_PRESETS, ELECTRICAL, Share
 from windfarm.project.losses import BLOCKAGE, has_cable_loss, kept_after
-from windfarm.project.offers import with_modelled_towers
 from windfarm.project.origins import COSTS, MAIN_COSTS
 from windfarm.project.presets import with_preset
 from windfarm.project.project import Project
+from windfarm.project.suggestions import with_modelled_towers
 from windfarm.ui import currency, session, widgets
 from windfarm.ui.widgets import literal
 

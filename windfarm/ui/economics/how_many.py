@@ -5,7 +5,7 @@ from typing import Any
 
 import streamlit as st
 
-from windfarm.core import limits
+from windfarm.core import input_limits
 from windfarm.core.notes import Note
 from windfarm.decisions import frontier
 from windfarm.designs.shortlist import machine_words
@@ -116,8 +116,8 @@ def _search_further(points: list[frontier.Point]) -> None:
         st.caption("NPV is still rising at the largest count tried. If the site has room, try more below.")
     with st.expander("Search longer, or over other counts"):
         with st.container(horizontal=True, vertical_alignment="bottom"):
-            fewest = st.number_input("Fewest turbines", 1, limits.TURBINES, points[0].count)
-            most = st.number_input("Most turbines", 1, limits.TURBINES, points[-1].count)
+            fewest = st.number_input("Fewest turbines", 1, input_limits.TURBINES, points[0].count)
+            most = st.number_input("Most turbines", 1, input_limits.TURBINES, points[-1].count)
 
             def work(project: Project, **control: Any) -> tuple[Frontier, list[Note]]:
                 return frontier.find_frontier(

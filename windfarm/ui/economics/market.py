@@ -15,9 +15,9 @@ from windfarm.finance.market import HOURS, MONTHS, Prices
 from windfarm.formats.prices.reader import parse_prices
 from windfarm.formats.tables.sheet import Sheet
 from windfarm.plots import production as plots
-from windfarm.project.clocks import clock_match
 from windfarm.project.evaluation import production_of
 from windfarm.project.losses import EXPORT_LIMIT, PRICE_STOPS
+from windfarm.project.price_clock import clock_match
 from windfarm.project.production import NEEDS_RECORDS
 from windfarm.project.project import Project, conditions_of
 from windfarm.project.record_prices import usual_prices

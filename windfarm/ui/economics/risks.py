@@ -12,7 +12,7 @@ from windfarm.project.evaluation import ledger_of
 from windfarm.project.project import Project
 from windfarm.report import uncertainty, wording
 from windfarm.ui import session, widgets
-from windfarm.wind.climate import SOURCE_KINDS
+from windfarm.wind.source import SOURCE_KINDS
 from windfarm.wind.uncertainty import source_kind
 
 

@@ -6,18 +6,16 @@ from typing import Any
 
 import streamlit as st
 
-from windfarm.core import limits
-from windfarm.core.memo import memo
-from windfarm.plots import fields, maps, wind
+from windfarm.core import input_limits
+from windfarm.plots import heatmaps, maps, wind
 from windfarm.project.evaluation import evaluate_cached
 from windfarm.project.goal import METHODS, OBJECTIVES
-from windfarm.project.project import Project, conditions_of, without_money
+from windfarm.project.project import Project, conditions_of
 from windfarm.report import wording
 from windfarm.report.facts import difference_rows
 from windfarm.search.optimizer import Optimization, optimize
-from windfarm.ui import compiling, designs, layouts, progress, session, widgets
+from windfarm.ui import designs, layouts, progress, session, widgets
 from windfarm.ui.editor.component import map_editor
-from windfarm.ui.optimization import experiments
 from windfarm.ui.progress import DESIGN, SEARCH
 from windfarm.ui.search_process import where_there_is_room
 from windfarm.wakes.models import AUTOMATIC, DEFAULT_MODEL, WAKE_MODELS
@@ -26,25 +24,17 @@ _BUDGETS_S = (2.0, 5.0, 10.0, 30.0, 60.0, 120.0, 300.0, 600.0)
 _WAKE_TITLES = {AUTOMATIC: f"The default: {WAKE_MODELS[DEFAULT_MODEL].title}"} | {
     name: each.title for name, each in WAKE_MODELS.items()
 }
-_one_more_map = memo(8)(fields.one_more_map)
 
 
 def render() -> None:
     _request()
-    views = {
-        "Result": _result,
-        "Wakes": _wakes,
-        "One more turbine": _one_more,
-        "Edit by hand": _edit,
-        "Compare methods": experiments.methods,
-        "Dominant wind": experiments.dominant,
-    }
+    views = {"Result": _result, "Wakes": _wakes, "Edit by hand": _edit}
     widgets.tabs("optimization tab", views)
 
 
 def _search(project: Project, **control: Any) -> Optimization:
     return where_there_is_room(
-        optimize, project, experiments.counts_of(project), objective=designs.aim_of(project), **control
+        optimize, project, designs.counts_of(project), objective=designs.aim_of(project), **control
     )
 
 
@@ -69,7 +59,7 @@ def _count(project: Project) -> None:
             value,
             lambda old, typed: _with_counts(old, counts(typed)),
             min_value=1,
-            max_value=limits.TURBINES,
+            max_value=input_limits.TURBINES,
             placeholder=blank,
         )
 
@@ -279,25 +269,7 @@ def _wakes() -> None:
                 )
             )
     with right:
-        widgets.chart(fields.wake_map(project, direction_deg, speed_ms), "wake map")
-
-
-def _one_more() -> None:
-    left, right = st.columns([1, 2.6], gap="medium")
-    left.caption(
-        "What one more turbine would add at each spot, after the wakes that it suffers and those that "
-        "it casts. Blank spots break the spacing or the site's limits."
-    )
-    if not compiling.is_search_ready():
-        with right:
-            progress.watch_compiling()
-        return
-    with st.spinner("Trying every spot."):
-        figure = _one_more_map(without_money(session.project()))
-    if figure is None:
-        right.info("The site is full: no spot is left at this spacing.")
-    with right:
-        widgets.chart(figure, "one more map")
+        widgets.chart(heatmaps.wake_map(project, direction_deg, speed_ms), "wake map")
 
 
 def _edit() -> None:

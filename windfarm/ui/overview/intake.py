@@ -6,7 +6,7 @@ from typing import Any
 import streamlit as st
 
 from windfarm.core.errors import InputError
-from windfarm.exchange import beginnings, free_data
+from windfarm.exchange import blank_project, free_data
 from windfarm.formats.maps.points import typed_pair
 from windfarm.project import origins
 from windfarm.project.checklist import is_unfinished
@@ -15,7 +15,7 @@ from windfarm.site.land import DWELLING
 from windfarm.site.shapes import Rectangle
 from windfarm.ui import currency, designs, notices, progress, session, widgets
 from windfarm.ui.editor.component import map_editor
-from windfarm.ui.overview import drops
+from windfarm.ui.overview import uploads
 from windfarm.ui.site import ground_choice, hills
 from windfarm.wind.series import WindSeries
 from windfarm.wind.uncertainty import source_kind
@@ -26,8 +26,8 @@ _optional_number = partial(st.number_input, value=None, format="%.10g")
 
 
 def start() -> None:
-    session.change(lambda _: session.open_project(beginnings.new_project()))
-    session.current().drafts.pop(drops.KEY, None)
+    session.change(lambda _: session.open_project(blank_project.new_project()))
+    session.current().drafts.pop(uploads.KEY, None)
     reopen()
 
 
@@ -50,7 +50,7 @@ def render() -> None:
     with st.container(key="stack intake"):
         left, right = st.columns([1.25, 1], gap="large")
         with left:
-            drops.render()
+            uploads.render()
             _without_files(project)
         with right:
             _questions(project)
@@ -136,23 +136,25 @@ def _with_place(is_field: bool, project: Project, text: str) -> Project:
     place = typed_pair(text, "Type a latitude and a longitude in degrees, such as 55.47, -3.21")
     drafts = session.current().drafts
     if is_field:
-        changed = beginnings.with_field(project, *place, st.session_state.get("hectares") or _USUAL_HECTARES)
+        changed = blank_project.with_field(
+            project, *place, st.session_state.get("hectares") or _USUAL_HECTARES
+        )
     else:
-        changed = project.replace(site=beginnings.located(project.site, *place))
+        changed = project.replace(site=blank_project.located(project.site, *place))
     drafts["typed place"] = changed.site.crs
-    return drops.read_again(changed)
+    return uploads.read_again(changed)
 
 
 def _with_size(project: Project, hectares: float) -> Project:
     session.current().drafts["hectares"] = hectares
     place = project.site.latitude_longitude
-    return beginnings.with_field(project, *place, hectares) if place else project
+    return blank_project.with_field(project, *place, hectares) if place else project
 
 
 def _with_mean(project: Project, mean_ms: float | None) -> Project:
     if mean_ms is None:
         raise InputError("Give a mean speed, or drop a file of wind data.")
-    return project.with_wind(beginnings.wind_of_mean(mean_ms, project.wind.height_m or _USUAL_HEIGHT_M))
+    return project.with_wind(blank_project.wind_of_mean(mean_ms, project.wind.height_m or _USUAL_HEIGHT_M))
 
 
 def _with_height(project: Project, height_m: float) -> Project:

@@ -9,7 +9,7 @@ import streamlit as st
 from windfarm.core.memo import memo
 from windfarm.decisions import frontier
 from windfarm.exchange import exports
-from windfarm.plots import pictures, scene, trade_off
+from windfarm.plots import overlays, scene, trade_off
 from windfarm.project import verdict as verdicts
 from windfarm.project.checklist import OWN, whose
 from windfarm.project.evaluation import Evaluation, evaluate_cached
@@ -22,7 +22,7 @@ from windfarm.ui import (
     counts,
     designs,
     notices,
-    parts,
+    page_parts,
     progress,
     repricing,
     session,
@@ -121,7 +121,7 @@ def _wakes(project: Project) -> dict[str, Any]:
 def _wake_picture(project: Project, direction_deg: int) -> dict[str, Any]:
     bounds, speed_ms = scene.bounds_of(project), max(round(conditions_of(project).table.mean_speed_ms), 4)
     bounds = widened(bounds, 0.12 * max(bounds[2] - bounds[0], bounds[3] - bounds[1]))
-    picture = pictures.wake_shadows(project, direction_deg, speed_ms, bounds)
+    picture = overlays.wake_shadows(project, direction_deg, speed_ms, bounds)
     picture["legend"]["title"] += f" at {speed_ms} m/s"
     return picture | {"wind": direction_deg + conditions_of(project).true_north_deg}
 
@@ -152,12 +152,12 @@ def _heatmap(project: Project) -> None:
 
 @memo(16)
 def _wind_picture(*arguments: Any) -> dict[str, Any]:
-    return pictures.coloured(pictures.mean_wind(*arguments))
+    return overlays.coloured(overlays.mean_wind(*arguments))
 
 
 @memo(64)
 def _gain_picture(project: Project) -> dict[str, Any] | None:
-    return pictures.gain_picture(project, scene.site_bounds(project))
+    return overlays.gain_picture(project, scene.site_bounds(project))
 
 
 @repricing.follows
@@ -204,7 +204,7 @@ def _controls(result: Evaluation) -> None:
             359,
             _direction_deg(project),
             key=_direction_key(project),
-            on_change=lambda: parts.redraw(_MAP),
+            on_change=lambda: page_parts.redraw(_MAP),
             persist_state="session",
         )
         with st.container(horizontal=True, width="content", key="actions"):

@@ -6,7 +6,7 @@ import streamlit as st
 
 from windfarm.core.errors import InputError
 from windfarm.core.memo import memo
-from windfarm.plots import neighbours
+from windfarm.plots import noise_and_flicker
 from windfarm.project.losses import FLICKER_STOPS
 from windfarm.project.project import Project, without_money
 from windfarm.report import facts
@@ -16,7 +16,7 @@ from windfarm.ui import layouts, session, widgets
 from windfarm.ui.site import surroundings
 
 _config = st.column_config
-_flicker_map = memo(8)(neighbours.flicker_map)
+_flicker_map = memo(8)(noise_and_flicker.flicker_map)
 
 
 def noise() -> None:
@@ -64,7 +64,7 @@ def noise() -> None:
             widgets.table_form("dwellings", rows, shown, _with_dwellings)
         with right:
             if len(project.layout) or len(project.neighbours):
-                widgets.chart(neighbours.noise_map(project, 460), "noise map")
+                widgets.chart(noise_and_flicker.noise_map(project, 460), "noise map")
     layouts.coordinates_view(f"{DWELLING}s file")
 
 
@@ -114,7 +114,7 @@ def flicker() -> None:
         index = st.selectbox(
             "When shadows can fall on", worst_first, format_func=lambda index: shaded[index].name, width=320
         )
-        widgets.chart(neighbours.flicker_calendar(project, index), "flicker calendar")
+        widgets.chart(noise_and_flicker.flicker_calendar(project, index), "flicker calendar")
 
 
 def _flicker_limit(project: Project) -> None:

@@ -9,14 +9,14 @@ from windfarm.core.errors import check_range
 from windfarm.core.memo import memo
 from windfarm.exchange import free_data, ground
 from windfarm.formats.maps.points import typed_pair
-from windfarm.plots import fields
+from windfarm.plots import heatmaps
 from windfarm.project.project import Project, without_money
 from windfarm.report import facts, wording
 from windfarm.site import coordinates
-from windfarm.ui import layouts, misplaced, session, widgets
+from windfarm.ui import layouts, misplaced_files, session, widgets
 
 _UNITS = {None: "As the file says, or else metres", "m": "Metres", "ft": "Feet"}
-_mean_wind_map = memo(8)(fields.mean_wind_map)
+_mean_wind_map = memo(8)(heatmaps.mean_wind_map)
 
 
 def render() -> None:
@@ -42,7 +42,7 @@ def render() -> None:
                     f"{facts.reference_words(project)} at every turbine."
                 )
             widgets.chart(_mean_wind_map(without_money(project), 440), "mean wind map")
-            widgets.chart(fields.land_cover_map(project), "land cover map", "Land cover")
+            widgets.chart(heatmaps.land_cover_map(project), "land cover map", "Land cover")
 
 
 def _uploads(project: Project) -> None:
@@ -60,7 +60,7 @@ def _uploads(project: Project) -> None:
         ),
         several=True,
         help="GeoTIFF, SRTM .hgt, ESRI .asc, Surfer .grd or .xyz; zipped or not; one file or several tiles.",
-        kinds=misplaced.GRIDS,
+        kinds=misplaced_files.GRIDS,
     )
     if site.crs and not site.terrain:
         st.caption(
@@ -91,7 +91,7 @@ def _uploads(project: Project) -> None:
             ),
             several=True,
             help="A .wrg or .rsf, or a Global Wind Atlas GeoTIFF of mean speed.",
-            kinds=misplaced.GRIDS,
+            kinds=misplaced_files.GRIDS,
         )
         _resource(project)
     with st.expander("If a file is misread"):

@@ -6,14 +6,14 @@ from typing import Any
 import streamlit as st
 
 from windfarm.exchange import imports, site_maps
-from windfarm.exchange.beginnings import without_example_site
+from windfarm.exchange.blank_project import without_example_site
 from windfarm.formats.maps.boundaries import parse_survey
 from windfarm.formats.maps.sorting import ROLES
 from windfarm.formats.maps.survey import Survey
 from windfarm.formats.tables.sheet import Sheet
 from windfarm.project.origins import NAME
 from windfarm.project.project import Project
-from windfarm.ui import columns, layouts, misplaced, session, widgets
+from windfarm.ui import columns, layouts, misplaced_files, session, widgets
 from windfarm.ui.columns import Upload
 
 _KEY = "boundary file"
@@ -29,7 +29,7 @@ def upload() -> None:
         several=True,
         help="GeoJSON, KML, GeoPackage, GML, DXF, GPX, windIO, a shapefile with all its files, or a CSV. "
         "It replaces the site with its layout, exclusions and neighbours. Undo brings them back.",
-        kinds=misplaced.SHAPES,
+        kinds=misplaced_files.SHAPES,
     )
 
 

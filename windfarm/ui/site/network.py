@@ -12,10 +12,10 @@ from windfarm.exchange import exports
 from windfarm.exchange.imports import Imported
 from windfarm.finance.economics import ELECTRICAL
 from windfarm.network.specification import Cable
+from windfarm.project.cables_and_roads import largest_rating_kw
 from windfarm.project.evaluation import evaluate_cached
-from windfarm.project.offers import with_routed_network
 from windfarm.project.project import Project, substations_of
-from windfarm.project.works import largest_rating_kw
+from windfarm.project.suggestions import with_routed_network
 from windfarm.report import facts, wording
 from windfarm.ui import session, widgets
 

@@ -11,8 +11,8 @@ import streamlit as st
 from windfarm.core.errors import InputError
 from windfarm.exchange.edits import enclosed
 from windfarm.exchange.inspection import crs_words
-from windfarm.project.offers import false_metres_words
 from windfarm.project.project import Project
+from windfarm.project.suggestions import false_metres_words
 from windfarm.site.shapes import Circle, Rectangle, Shape, rings_of
 from windfarm.ui import layouts, session, widgets
 from windfarm.ui.editor.component import map_editor

@@ -11,7 +11,7 @@ from windfarm.formats.tables.sheet import Sheet
 from windfarm.project.project import Project
 from windfarm.report import wording
 from windfarm.site.land import KINDS, OTHER, KeepAway, Site
-from windfarm.ui import columns, layouts, misplaced, session, widgets
+from windfarm.ui import columns, layouts, misplaced_files, session, widgets
 from windfarm.ui.columns import Upload
 
 _config = st.column_config
@@ -118,7 +118,7 @@ def upload(label: str, role: str, help_text: str) -> None:
             Upload(key, files, read, lambda project: (project.site.exclusions, project.site.dwellings))
         )
 
-    widgets.upload(label, key, receive, several=True, help=help_text, kinds=misplaced.SHAPES)
+    widgets.upload(label, key, receive, several=True, help=help_text, kinds=misplaced_files.SHAPES)
 
 
 def neighbours() -> None:
@@ -150,7 +150,7 @@ def neighbours() -> None:
             several=True,
             help="A list of turbines, or a whole country's register. "
             "Those that stand near the site are taken.",
-            kinds=misplaced.SHAPES,
+            kinds=misplaced_files.SHAPES,
         )
     with right:
         if len(result.project.neighbours):

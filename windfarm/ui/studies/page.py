@@ -11,6 +11,7 @@ from windfarm.project.project import Project
 from windfarm.studies import STUDIES, run_study
 from windfarm.studies.findings import Curves, Exhibit, Heatmap, Layouts, Study, shown
 from windfarm.ui import addresses, layouts, progress, session, widgets
+from windfarm.ui.studies import experiments
 from windfarm.ui.widgets import literal
 
 _TOPICS = {
@@ -25,9 +26,12 @@ _TOPICS = {
 def render() -> None:
     st.markdown(
         "The methods here come from five papers. "
-        "Each study reruns one paper's experiment now, and sets its figures beside ours."
+        "Each study reruns one paper's experiment now, and sets its figures beside ours. "
+        "The last two tabs try their ideas on your own project."
     )
-    widgets.tabs("studies tab", {_TOPICS[name]: partial(_study, name) for name in STUDIES})
+    papers = {_TOPICS[name]: partial(_study, name) for name in STUDIES}
+    own = {"Compare methods": experiments.methods, "Dominant wind": experiments.dominant}
+    widgets.tabs("studies tab", papers | own)
 
 
 def _study(name: str) -> None:

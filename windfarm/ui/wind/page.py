@@ -14,7 +14,7 @@ from windfarm.ui import columns, session, widgets
 from windfarm.ui.columns import Upload
 from windfarm.ui.wind import reading, typing_in
 from windfarm.wind import longterm
-from windfarm.wind.climate import SHEAR_LAWS
+from windfarm.wind.source import SHEAR_LAWS
 
 
 def render() -> None:

@@ -9,8 +9,8 @@ from scipy.special import gamma
 from windfarm.core.errors import InputError, check_range
 from windfarm.project.project import Project, conditions_of
 from windfarm.ui import session, widgets
-from windfarm.wind.climate import Wind
 from windfarm.wind.rose import WeibullRose
+from windfarm.wind.source import Wind
 
 _NAME = "A rose typed by hand"
 

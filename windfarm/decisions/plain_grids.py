@@ -9,8 +9,8 @@ from shapely.geometry.base import BaseGeometry
 
 from windfarm.core.areas import is_within
 from windfarm.core.memo import memo
+from windfarm.project.design_options import with_machine
 from windfarm.project.evaluation import evaluate_cached
-from windfarm.project.options import with_machine
 from windfarm.project.origins import LAYOUT, MISSING, TURBINE, Origin
 from windfarm.project.project import Project, conditions_of, rules_of, without_money
 from windfarm.rules.turbulence import REACH_DIAMETERS
@@ -25,7 +25,7 @@ _MOST_POINTS = 200_000
 _SPACINGS, _WIDENING = 14, 1.05
 
 
-def with_starter(project: Project) -> Project:
+def with_plain_grid(project: Project) -> Project:
     """A plain grid, marked as a stand-in. Until a turbine is chosen, it is of one that passes the checks."""
     bare = project.replace(
         layout=project.layout.take(project.layout.locked), goal=project.goal.replace(counts=None)

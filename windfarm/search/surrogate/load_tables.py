@@ -9,7 +9,7 @@ from windfarm.rules import flicker, noise, turbulence
 from windfarm.rules.rule import dwellings_m, on_ground_m
 from windfarm.rules.rulebook import Rules
 from windfarm.rules.sun import Suns
-from windfarm.search.kernels.limit_kernels import NOISE_STEP_M, Homes, Limits, Loads, Strains
+from windfarm.search.kernels.load_kernels import NOISE_STEP_M, Homes, Limits, Loads, Strains
 from windfarm.site.grid import Grid
 from windfarm.site.land import Site
 from windfarm.turbines.layout import Layout

@@ -14,11 +14,11 @@ from windfarm.finance.economics import (
     ELECTRICAL,
     SCALED_COSTS,
 )
-from windfarm.project.money_mends import money_mends
-from windfarm.project.offer import Offer
+from windfarm.project.cables_and_roads import ratings_kw
+from windfarm.project.money_suggestions import money_mends
 from windfarm.project.origins import COSTS
 from windfarm.project.project import Project, conditions_of, has_mast
-from windfarm.project.works import ratings_kw
+from windfarm.project.suggestion import Suggestion
 from windfarm.site import coordinates
 from windfarm.site.land import FARMLAND_M, INTERIM, Site
 from windfarm.site.shapes import points_within
@@ -33,12 +33,17 @@ _TRUE_TO = 0.01
 _HIGHEST_SEA_M, _SAME_ELEVATION_M = 20.0, 200.0
 
 
-def open_offers(project: Project) -> list[Offer]:
+def open_suggestions(project: Project) -> list[Suggestion]:
     finders = (_newer_models, money_mends, _model_wind, _both_credits, _ground_mends, _false_metres)
-    return [offer for find in finders for offer in find(project) if offer.name not in project.confirmed]
+    return [
+        suggestion
+        for find in finders
+        for suggestion in find(project)
+        if suggestion.name not in project.confirmed
+    ]
 
 
-def _newer_models(project: Project) -> Iterator[Offer]:
+def _newer_models(project: Project) -> Iterator[Suggestion]:
     kept = project.wake.name
     if WAKE in project.kept_models and kept in WAKE_MODELS and kept != DEFAULT_MODEL:
         text = (
@@ -46,7 +51,7 @@ def _newer_models(project: Project) -> Iterator[Offer]:
             f"A new project uses {WAKE_MODELS[DEFAULT_MODEL].title}, which is closer to measured farms."
         )
         wake = project.wake.renamed(AUTOMATIC)
-        yield Offer(
+        yield Suggestion(
             WAKE, Kind.NEWER_MODEL.minor(text), "Use the newer model", lambda old: old.replace(wake=wake)
         )
     if LONG_TERM in project.kept_models and project.wind.reference and not project.wind.long_term_shape:
@@ -54,7 +59,7 @@ def _newer_models(project: Project) -> Iterator[Offer]:
             "This project's long-term correction only scales the speeds. "
             "A new one corrects the directions too."
         )
-        yield Offer(
+        yield Suggestion(
             LONG_TERM,
             Kind.NEWER_MODEL.minor(text),
             "Correct them too",
@@ -66,7 +71,7 @@ def _newer_models(project: Project) -> Iterator[Offer]:
         text = (
             "This project's P90 rests on fixed uncertainties. A new project works them out from its own data."
         )
-        yield Offer(
+        yield Suggestion(
             UNCERTAINTY,
             Kind.NEWER_MODEL.minor(text),
             "Work them out",
@@ -77,13 +82,13 @@ def _newer_models(project: Project) -> Iterator[Offer]:
             "This project's cables and roads are the shortest tree, with no limit on what a cable carries. "
             "A new project routes a real network, and works out its electrical loss."
         )
-        yield Offer(NETWORK, Kind.NEWER_MODEL.minor(text), "Route the network", with_routed_network)
+        yield Suggestion(NETWORK, Kind.NEWER_MODEL.minor(text), "Route the network", with_routed_network)
     if NOISE in project.kept_models and project.site.dwellings and project.site.noise_method != INTERIM:
         text = (
             "This project keeps the noise method that it was saved with. "
             "A new project uses that of German permits, which is mostly 1 to 2.5 dB louder."
         )
-        yield Offer(
+        yield Suggestion(
             NOISE,
             Kind.NEWER_MODEL.minor(text),
             "Use that method",
@@ -97,13 +102,13 @@ def _newer_models(project: Project) -> Iterator[Offer]:
             "This project keeps its price for each metre of tower. "
             "A new project prices towers by the same cost model as turbines, which makes tall ones dearer."
         )
-        yield Offer(TOWERS, Kind.NEWER_MODEL.minor(text), "Use the cost model", with_modelled_towers)
+        yield Suggestion(TOWERS, Kind.NEWER_MODEL.minor(text), "Use the cost model", with_modelled_towers)
     if SIZE in project.kept_models and (sizes := _full_sizes_kw(project)):
         text = (
             "This project bears the whole of the preset's fixed and grid costs, which are for a larger farm. "
             "In a new project they follow the farm's size."
         )
-        yield Offer(
+        yield Suggestion(
             SIZE,
             Kind.NEWER_MODEL.minor(text),
             "Follow its size",
@@ -128,14 +133,14 @@ def with_modelled_towers(project: Project) -> Project:
     return project.replace(economics=project.economics.replace(tower_pricing=BY_MODEL))
 
 
-def _model_wind(project: Project) -> Iterator[Offer]:
+def _model_wind(project: Project) -> Iterator[Suggestion]:
     wind = project.wind
     if MODEL_WIND in project.kept_models and not wind.follows_ground:
         text = (
             "This project treats its reanalysis or atlas as a mast. A new one carries a model's wind to the "
             "site's own ground, and widens P90 for what is not known."
         )
-        yield Offer(
+        yield Suggestion(
             MODEL_WIND,
             Kind.NEWER_MODEL.minor(text),
             "Carry it to the site",
@@ -150,7 +155,7 @@ def _model_wind(project: Project) -> Iterator[Offer]:
             "Hourly wind from this high up is often a reanalysis, which needs carrying to your ground. "
             "It is taken as measured."
         )
-        yield Offer(
+        yield Suggestion(
             f"measured {wind.name}",
             Kind.WIND_FILE.minor(text),
             "It is from a model",
@@ -159,13 +164,13 @@ def _model_wind(project: Project) -> Iterator[Offer]:
         )
 
 
-def _both_credits(project: Project) -> Iterator[Offer]:
+def _both_credits(project: Project) -> Iterator[Suggestion]:
     if project.economics.production_credit_per_mwh and project.economics.investment_credit:
         text = (
             "Both a production credit and an investment credit are counted. "
             "In the United States a farm may claim only one of them, so the NPV is too high there."
         )
-        yield Offer(
+        yield Suggestion(
             "both credits",
             Kind.CONTRADICTION.serious(text),
             "Drop the investment credit",
@@ -183,7 +188,7 @@ def with_routed_network(project: Project) -> Project:
     )
 
 
-def _ground_mends(project: Project) -> Iterator[Offer]:
+def _ground_mends(project: Project) -> Iterator[Suggestion]:
     site, stated_m, local = project.site, project.wind.elevation_m, local_wind_of(project.site)
     ground_m = local.ground_m(*local.reference_places_m) if local else None
     if local is None or ground_m is None:
@@ -194,7 +199,7 @@ def _ground_mends(project: Project) -> Iterator[Offer]:
             text = (
                 f"The ground is set to open sea, but the site lies about {height_m:,.0f} m above sea level."
             )
-            yield Offer(
+            yield Suggestion(
                 "dry land",
                 Kind.CONTRADICTION.serious(text),
                 "Set it to farmland",
@@ -210,7 +215,7 @@ def _ground_mends(project: Project) -> Iterator[Offer]:
             f"The wind is said to be measured {stated_m:,.0f} m above sea level, "
             f"but the mast's ground is at {ground_m[0]:,.0f} m."
         )
-        yield Offer(
+        yield Suggestion(
             "elevation",
             Kind.CONTRADICTION.serious(text),
             "Use the ground's height",
@@ -218,11 +223,11 @@ def _ground_mends(project: Project) -> Iterator[Offer]:
         )
 
 
-def _false_metres(project: Project) -> Iterator[Offer]:
+def _false_metres(project: Project) -> Iterator[Suggestion]:
     site = project.site
     if words := false_metres_words(site):
         text = f"{words} Distances are taken as metres, so latitudes and longitudes do not match them."
-        yield Offer(
+        yield Suggestion(
             "false metres",
             Kind.COORDINATES.serious(text),
             "Drop the coordinate system",

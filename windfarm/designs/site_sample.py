@@ -11,8 +11,8 @@ from windfarm.core.values import Flags, Floats, Ints
 from windfarm.energy.conditions import Conditions
 from windfarm.network.cables import estimate_m
 from windfarm.network.substations import cut_off
-from windfarm.project.clocks import market_of
-from windfarm.project.options import with_machine
+from windfarm.project.design_options import with_machine
+from windfarm.project.price_clock import market_of
 from windfarm.project.project import Project, conditions_of, rules_of
 from windfarm.project.sales import earnings_of
 from windfarm.rules.noise import Noise, slope_distance_m
@@ -20,8 +20,8 @@ from windfarm.rules.placement import Berth, Clearance
 from windfarm.rules.rule import dwellings_m, on_ground_m
 from windfarm.rules.turbulence import Exposure, exposure_in
 from windfarm.rules.wind_class import FiftyYearWind
+from windfarm.search.open_ground import Room
 from windfarm.search.problem import Problem
-from windfarm.search.room import Room
 from windfarm.search.surrogate.lookup import pair_deficits
 from windfarm.search.surrogate.region import area_of, scatter, site_cells
 from windfarm.turbines.generic import generic_turbine

@@ -11,10 +11,10 @@ import numpy as np
 
 from windfarm.core.errors import InputError
 from windfarm.core.values import Floats
-from windfarm.designs.ground import Ground
+from windfarm.designs.site_sample import Ground
 from windfarm.designs.sketch import Sketch, Sketcher
 from windfarm.designs.trial import Tried, trial
-from windfarm.project.options import with_machine
+from windfarm.project.design_options import with_machine
 from windfarm.project.project import Project
 from windfarm.search.run import Run
 from windfarm.turbines.turbine import Turbine

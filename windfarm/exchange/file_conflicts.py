@@ -20,8 +20,8 @@ from windfarm.formats.wind.options import WindOptions
 from windfarm.project import origins
 from windfarm.project.checklist import OWN, whose
 from windfarm.project.project import Project
-from windfarm.wind.climate import Wind
 from windfarm.wind.series import WindSeries
+from windfarm.wind.source import Wind
 from windfarm.wind.uncertainty import source_kind
 
 _MEASURED_FIRST = ("mast", "station", "rose", "map", "model", "mean")

@@ -10,7 +10,7 @@ import shapely
 import windfarm
 from windfarm import Dwelling, Exclusion, Goal, InputError, Rectangle, Site, evaluate, optimize
 from windfarm.network.cables import estimate_m
-from windfarm.network.ways import Ways, for_cables
+from windfarm.network.shortest_paths import Ways, for_cables
 from windfarm.project.project import rules_of, substations_of
 from windfarm.rules.noise import Noise
 from windfarm.search.problem import Problem

@@ -8,9 +8,9 @@ from windfarm import Exclusion, Rectangle, Site, evaluate, find_turbine, load_pr
 from windfarm.exchange.examples import EXAMPLES
 from windfarm.exchange.migrations import from_version_1
 from windfarm.project.checklist import parts_that_are
-from windfarm.project.offers import open_offers
 from windfarm.project.presets import with_currency
 from windfarm.project.project import substations_of
+from windfarm.project.suggestions import open_suggestions
 
 SEA = Site(Rectangle(2000, 2000), roughness_m=0.0002)
 CONTRADICTIONS = {
@@ -24,17 +24,19 @@ CONTRADICTIONS = {
 @pytest.mark.parametrize("name", CONTRADICTIONS)
 def test_a_contradiction_warns_until_it_is_mended_or_kept(name):
     project = CONTRADICTIONS[name]()
-    (offer,) = open_offers(project)
-    assert offer.name == name and offer.note in evaluate(project).warnings
-    assert not open_offers(offer.accepted(project))
-    kept = offer.declined(project)
-    assert not open_offers(kept) and evaluate(kept).npv == evaluate(project).npv
+    (suggestion,) = open_suggestions(project)
+    assert suggestion.name == name and suggestion.note in evaluate(project).warnings
+    assert not open_suggestions(suggestion.accepted(project))
+    kept = suggestion.declined(project)
+    assert not open_suggestions(kept) and evaluate(kept).npv == evaluate(project).npv
 
 
 def test_costs_in_another_currency_are_judged_at_its_rate():
     project = builders.project(economics="offshore")
-    assert [offer.name for offer in open_offers(with_currency(project, "SEK")[0])] == ["onshore costs"]
-    assert not open_offers(project.replace(economics=project.economics.replace(currency="gold")))
+    assert [suggestion.name for suggestion in open_suggestions(with_currency(project, "SEK")[0])] == [
+        "onshore costs"
+    ]
+    assert not open_suggestions(project.replace(economics=project.economics.replace(currency="gold")))
 
 
 def own(project):
@@ -43,7 +45,7 @@ def own(project):
 
 @pytest.mark.parametrize("name", EXAMPLES)
 def test_nothing_in_an_example_is_the_users_or_contradicts_itself(name):
-    assert own(load_project(name)) == set() and not open_offers(load_project(name))
+    assert own(load_project(name)) == set() and not open_suggestions(load_project(name))
 
 
 def test_each_input_is_the_users_from_when_it_is_set(demo):

@@ -7,7 +7,7 @@ from pathlib import PurePosixPath
 import streamlit as st
 
 from windfarm.core.values import digest
-from windfarm.decisions.starter import with_starter
+from windfarm.decisions.plain_grids import with_plain_grid
 from windfarm.exchange.intake import Intake
 from windfarm.formats import bundles as uses
 from windfarm.formats.bundles import USES, Bundle, bundles_of
@@ -100,7 +100,7 @@ def read_again(project: Project, bundles: list[Bundle] | None = None) -> Project
     if outline and changed.origin(origins.NAME):
         changed = changed.replace(name=PurePosixPath(outline.name).stem[:80])
     if not len(changed.layout) or changed.source_of(origins.LAYOUT) == origins.MISSING:
-        changed = with_starter(changed)
+        changed = with_plain_grid(changed)
     session.check(changed)
     session.current().drafts[KEY] = Drop(drop.before, bundles, intake.outcomes, _fingerprint(changed))
     return changed

@@ -15,7 +15,7 @@ _LONGEST_TURN_S, _REST_S = 0.15, 0.05
 _MANY_TURNS, _WITHIN_S = 20, 10.0
 
 
-class Turns:
+class PageQueue:
     """A turn that runs long, such as a report's, goes on beside the next."""
 
     def __init__(self) -> None:
@@ -62,4 +62,4 @@ class Turns:
         return self._since + _LONGEST_TURN_S - time.monotonic()
 
 
-TURNS = Turns()
+PAGE_QUEUE = PageQueue()

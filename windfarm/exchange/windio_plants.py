@@ -8,7 +8,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from windfarm.exchange import placed_turbines
-from windfarm.exchange.plant_analysis import WAKE_NAMES, left_out_notes, wake_of
+from windfarm.exchange.windio_wakes import WAKE_NAMES, left_out_notes, wake_of
 from windfarm.formats.documents import windio
 from windfarm.formats.files import File, errors_about, unpack
 from windfarm.formats.maps.boundaries import parse_survey

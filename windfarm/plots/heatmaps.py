@@ -7,7 +7,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from windfarm.core.values import Floats
-from windfarm.plots import pictures
+from windfarm.plots import overlays
 from windfarm.plots.maps import Trace, map_figure, site_traces
 from windfarm.plots.scene import bounds_of
 from windfarm.plots.style import colour_bar
@@ -32,7 +32,7 @@ def field_trace(x_m: Floats, y_m: Floats, values: Floats, title: str, hover: str
     } | more
 
 
-def _heatmap(project: Project, field: pictures.Field, height: int) -> go.Figure:
+def _heatmap(project: Project, field: overlays.Field, height: int) -> go.Figure:
     trace = field_trace(
         field.grid.x_m,
         field.grid.y_m,
@@ -50,19 +50,19 @@ def _heatmap(project: Project, field: pictures.Field, height: int) -> go.Figure:
 
 def wake_map(project: Project, direction_deg: float, speed_ms: float, height: int = 520) -> go.Figure:
     return _heatmap(
-        project, pictures.waked_wind(project, direction_deg, speed_ms, bounds_of(project)), height
+        project, overlays.waked_wind(project, direction_deg, speed_ms, bounds_of(project)), height
     )
 
 
 def one_more_map(project: Project, height: int = 520) -> go.Figure | None:
     """None if no place is left."""
-    field = pictures.energy_to_gain(project, bounds_of(project))
+    field = overlays.energy_to_gain(project, bounds_of(project))
     return _heatmap(project, field, height) if field else None
 
 
 def mean_wind_map(project: Project, height: int = 520) -> go.Figure:
     return _heatmap(
-        project, pictures.mean_wind(conditions_of(project), project.site, bounds_of(project)), height
+        project, overlays.mean_wind(conditions_of(project), project.site, bounds_of(project)), height
     )
 
 

@@ -5,10 +5,10 @@ from functools import partial
 
 from windfarm.core.notes import Kind
 from windfarm.finance import currencies
-from windfarm.project.offer import Offer
 from windfarm.project.origins import COSTS, MAIN_COSTS
 from windfarm.project.presets import with_currency, with_preset_costs
 from windfarm.project.project import Project
+from windfarm.project.suggestion import Suggestion
 from windfarm.wakes.models import is_sea
 
 _CHEAPEST_AT_SEA_PER_KW, _DEAREST_ON_LAND_PER_KW = 2000.0, 3500.0
@@ -42,7 +42,7 @@ _RATES = {
 }
 
 
-def money_mends(project: Project) -> Iterator[Offer]:
+def money_mends(project: Project) -> Iterator[Suggestion]:
     economics, costs = project.economics, project.origin(COSTS)
     for name, (label, least) in _RATES.items():
         if 0 < (rate := getattr(economics, name)) < least:
@@ -55,7 +55,7 @@ def money_mends(project: Project) -> Iterator[Offer]:
             "Our generic costs are in US dollars, "
             f"but are shown as {economics.currency} without being converted."
         )
-        yield Offer(
+        yield Suggestion(
             "dollars",
             Kind.CONTRADICTION.serious(text),
             "Convert them",
@@ -67,7 +67,7 @@ def money_mends(project: Project) -> Iterator[Offer]:
             f"We know no exchange rate for {economics.currency}, "
             "so it is taken as equal to the US dollar. Enter the rate."
         )
-        yield Offer(
+        yield Suggestion(
             "no rate",
             Kind.CONTRADICTION.serious(text),
             "Use US dollars",
@@ -78,7 +78,7 @@ def money_mends(project: Project) -> Iterator[Offer]:
     yield from slips or _other_kind_of_farm(project, per_usd)
 
 
-def _unit_slips(project: Project, per_usd: float) -> Iterator[Offer]:
+def _unit_slips(project: Project, per_usd: float) -> Iterator[Suggestion]:
     currency = project.economics.currency
     for name, (label, unit, ranges) in _AMOUNTS.items():
         amount = getattr(project.economics, name)
@@ -91,7 +91,7 @@ def _unit_slips(project: Project, per_usd: float) -> Iterator[Offer]:
     if 0 < (quote := project.turbine.quote_per_kw or 0) / per_usd <= _PER_KW[0][1]:
         text = f"The turbine's quote is {quote:g} {currency}/kW, which looks like an amount {_PER_KW[0][2]}."
         mended = project.turbine.replace(quote_per_kw=1000 * quote)
-        yield Offer(
+        yield Suggestion(
             f"quote {quote:g}",
             Kind.CONTRADICTION.serious(text),
             f"Use {1000 * quote:,.10g}",
@@ -99,14 +99,14 @@ def _unit_slips(project: Project, per_usd: float) -> Iterator[Offer]:
         )
 
 
-def _slip(name: str, amount: float, factor: float, text: str, mended: str) -> Offer:
+def _slip(name: str, amount: float, factor: float, text: str, mended: str) -> Suggestion:
     def change(old: Project) -> Project:
         return old.replace(economics=old.economics.replace(**{name: float(f"{amount * factor:.12g}")}))
 
-    return Offer(f"{name} {amount:g}", Kind.CONTRADICTION.serious(text), f"Use {mended}", change)
+    return Suggestion(f"{name} {amount:g}", Kind.CONTRADICTION.serious(text), f"Use {mended}", change)
 
 
-def _other_kind_of_farm(project: Project, per_usd: float) -> Iterator[Offer]:
+def _other_kind_of_farm(project: Project, per_usd: float) -> Iterator[Suggestion]:
     economics, rated_kw, at_sea = (
         project.economics,
         project.machines[0].rated_kw,
@@ -132,7 +132,7 @@ def _other_kind_of_farm(project: Project, per_usd: float) -> Iterator[Offer]:
     else:
         return
     change = partial(_with_costs, preset=preset, per_usd=per_usd)
-    yield Offer(
+    yield Suggestion(
         f"{preset} costs", Kind.CONTRADICTION.serious(text), f"Use {preset.replace('-', ' ')} costs", change
     )
 

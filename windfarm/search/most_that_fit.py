@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from windfarm.core import limits
+from windfarm.core import input_limits
 from windfarm.core.errors import InputError
 from windfarm.core.values import Floats
 from windfarm.rules.rule import Violation
@@ -65,7 +65,7 @@ def _ladder(problem: Problem, fewest: int) -> Iterator[tuple[Floats, list[Violat
     count is refused just when every larger one is.
     """
     best_m, has_failed = np.empty((0, 2)), False
-    high = limits.TURBINES - len(problem.project.neighbours) - len(problem.locked)
+    high = input_limits.TURBINES - len(problem.project.neighbours) - len(problem.locked)
     while len(best_m) < high:
         growing = min(max(math.ceil(_GROWTH * len(best_m)), _FIRST_RUNG), high)
         trying = (len(best_m) + high + 1) // 2 if has_failed else growing

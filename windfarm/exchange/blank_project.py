@@ -15,8 +15,8 @@ from windfarm.site.land import Site
 from windfarm.site.shapes import Rectangle
 from windfarm.turbines.catalogue import find_turbine
 from windfarm.turbines.layout import Layout
-from windfarm.wind.climate import Wind
 from windfarm.wind.rose import WeibullRose
+from windfarm.wind.source import Wind
 
 _SECTORS, _USUAL_SHAPE = 12, 2.0
 _ONLY_A_MEAN = Kind.WIND_DATA.serious(

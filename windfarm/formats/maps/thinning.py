@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from windfarm.core import limits
+from windfarm.core import input_limits
 from windfarm.core.notes import Kind, Note
 from windfarm.core.values import Floats, Ints
 from windfarm.formats.maps.sorting import EXCLUSION, IGNORE
@@ -59,13 +59,13 @@ def _places(area: Area, size_m2: float) -> list[Area]:
 def _thinned(homes: list[Area], around: Vicinity, most: int, notes: list[Note]) -> list[Area]:
     if len(homes) <= most:
         return homes
-    limits.check_limit("dwellings", limits.DWELLINGS + 1 - most, limits.DWELLINGS)
+    input_limits.check_limit("dwellings", input_limits.DWELLINGS + 1 - most, input_limits.DWELLINGS)
     points = np.array([home.geometry for home in homes], object)
     gaps_m, limits_dba = around.gaps_m(points), np.array([home.limit_dba for home in homes])
     cell_m = 20.0
     while len(kept := _one_a_cell(shapely.get_coordinates(points), gaps_m, limits_dba, cell_m)) > most:
         cell_m *= 1.2
-        if cell_m > limits.SITE_SPAN_M:
+        if cell_m > input_limits.SITE_SPAN_M:
             kept = np.sort(np.argsort(gaps_m)[:most])
             break
     text = (
@@ -91,7 +91,7 @@ def _merged(areas: list[Area]) -> list[Area]:
     for area in areas:
         if area.role == EXCLUSION:
             groups[area.kind, area.buffer_m, area.barrier].append(area)
-    too_many = sum(map(len, groups.values())) > limits.FEATURES
+    too_many = sum(map(len, groups.values())) > input_limits.FEATURES
     crowds = {
         key: group
         for key, group in groups.items()
@@ -108,7 +108,7 @@ def _merged(areas: list[Area]) -> list[Area]:
     ]
     for (kind, buffer_m, barrier), group in crowds.items():
         shapes = np.array([area.geometry for area in group], object)
-        batch_of = np.cumsum(shapely.get_num_coordinates(shapes)) // (limits.VERTICES // 2)
+        batch_of = np.cumsum(shapely.get_num_coordinates(shapes)) // (input_limits.VERTICES // 2)
         for batch in np.unique(batch_of):
             # A collection's parts may overlap, as a multipolygon's may not.
             whole = shapely.GeometryCollection(list(shapely.get_parts(shapes[batch_of == batch])))

@@ -6,19 +6,12 @@ import streamlit as st
 
 from windfarm.decisions.batches import Outcome
 from windfarm.decisions.comparisons import compare_methods
-from windfarm.decisions.dominant import DominantWind, compare_with_dominant
+from windfarm.decisions.dominant_wind import DominantWind, compare_with_dominant
 from windfarm.plots import searches
 from windfarm.project.goal import METHODS
 from windfarm.project.project import Project
 from windfarm.report import wording
 from windfarm.ui import designs, layouts, progress, session, widgets
-
-_FIRST_COUNT = 10
-
-
-def counts_of(project: Project) -> tuple[int, int]:
-    count = len(project.layout) or _FIRST_COUNT
-    return project.goal.counts or (count, count)
 
 
 def methods() -> None:
@@ -33,7 +26,7 @@ def methods() -> None:
     seconds = session.project().goal.seconds
 
     def work(project: Project, **control: Any) -> list[Outcome]:
-        goal = project.goal.replace(counts=counts_of(project), objective=designs.aim_of(project))
+        goal = project.goal.replace(counts=designs.counts_of(project), objective=designs.aim_of(project))
         return compare_methods(project.replace(goal=goal), chosen, **control)
 
     progress.start_button(
@@ -74,7 +67,7 @@ def dominant() -> None:
     )
 
     def work(project: Project, **control: Any) -> DominantWind:
-        fewest, most = counts_of(project)
+        fewest, most = designs.counts_of(project)
         return compare_with_dominant(project, min(max(len(project.layout), fewest), most), **control)
 
     progress.start_button(

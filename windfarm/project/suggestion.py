@@ -8,7 +8,7 @@ from windfarm.project.project import Project
 
 
 @dataclass(frozen=True)
-class Offer:
+class Suggestion:
     """`action` labels the button that makes the `change`, and `refusal` the other."""
 
     name: str

@@ -9,8 +9,8 @@ from windfarm.decisions.batches import part_of, without_head_start
 from windfarm.project.evaluation import Evaluation, evaluate_cached
 from windfarm.project.project import Project, conditions_of
 from windfarm.search.optimizer import optimize
-from windfarm.wind.climate import Wind
 from windfarm.wind.rose import FrequencyRose
+from windfarm.wind.source import Wind
 
 
 @dataclass(frozen=True)

@@ -6,8 +6,8 @@ import numpy as np
 import plotly.graph_objects as go
 
 from windfarm.core.values import Floats
-from windfarm.plots import pictures, style
-from windfarm.plots.fields import field_trace
+from windfarm.plots import overlays, style
+from windfarm.plots.heatmaps import field_trace
 from windfarm.plots.maps import Trace, map_figure, site_traces
 from windfarm.plots.scene import bounds_of
 from windfarm.project.project import Project, rules_of
@@ -28,7 +28,7 @@ def _contours(
     height: int,
 ) -> go.Figure:
     bounds = widened(bounds_of(project), 6 * project.machines[0].diameter_m)
-    grid = pictures.grid_over(bounds, 90)
+    grid = overlays.grid_over(bounds, 90)
     values = measure(np.column_stack(grid.nodes_m)).reshape(grid.rows, grid.columns)
     field = field_trace(
         grid.x_m,

@@ -15,8 +15,8 @@ from windfarm.formats.tables.vocabulary import is_term, plain, term
 from windfarm.formats.wind.options import BAD_ROWS
 from windfarm.formats.wind.roles import Roles
 from windfarm.formats.wind.services import good_codes
+from windfarm.wind.energy_effect import WORTH_SAYING, change_words, energy_change
 from windfarm.wind.series import DIRECTION, SPEED, Channel
-from windfarm.wind.stakes import WORTH_SAYING, change_words, energy_change
 
 _MOST_CODES = 40
 _MOST_FLAGS = 200

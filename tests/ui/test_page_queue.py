@@ -1,12 +1,12 @@
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
-from windfarm.ui import turns
+from windfarm.ui import page_queue
 
 
 def test_pages_are_drawn_one_at_a_time(monkeypatch):
-    monkeypatch.setattr(turns, "_LONGEST_TURN_S", 60)
-    queue, events = turns.Turns(), []
+    monkeypatch.setattr(page_queue, "_LONGEST_TURN_S", 60)
+    queue, events = page_queue.PageQueue(), []
 
     def draw(number):
         with queue.take():
@@ -20,7 +20,7 @@ def test_pages_are_drawn_one_at_a_time(monkeypatch):
 
 
 def test_a_page_that_never_ends_holds_nobody_up():
-    queue = turns.Turns()
+    queue = page_queue.PageQueue()
 
     def draw():
         with queue.take():

@@ -10,15 +10,15 @@ import slow_rules
 
 import windfarm
 from windfarm import Dwelling, InputError, WakeModel, optimize
-from windfarm.decisions.starter import grid_frontier, starter_layout
-from windfarm.exchange.beginnings import new_project
+from windfarm.decisions.plain_grids import grid_frontier, starter_layout
+from windfarm.exchange.blank_project import new_project
 from windfarm.project.project import rules_of, substations_of
 from windfarm.search.counts import feasible_counts
 from windfarm.search.kernels import calls
-from windfarm.search.limit_cost import cost_sentence
 from windfarm.search.problem import Problem
 from windfarm.search.surrogate import packing
 from windfarm.search.surrogate.model import build_surrogate
+from windfarm.search.turbulence_cost import cost_sentence
 
 TURBINE = windfarm.find_turbine("V80").replace(iec_class="IB")
 
