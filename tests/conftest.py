@@ -19,7 +19,7 @@ def pytest_sessionstart(session):
     if session.config.getoption("numprocesses", None):
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the workers fill the cores already
         if hasattr(os, "nice"):
-            os.nice(10)  # as a server's searches are, which the other tests would else starve
+            os.nice(19)  # as a server's searches are, which the other tests would else starve
         halves = "compile_search()", "compile_models()"
         commands = (
             [sys.executable, "-c", f"from windfarm.search.compilation import *; {half}"] for half in halves

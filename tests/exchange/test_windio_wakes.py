@@ -12,14 +12,14 @@ def opened(tmp_path, name, growth, change=lambda plant: None, **model):
     windfarm.export_layout(
         builders.project(wake=windfarm.WakeModel("jensen", turbulence=0.1)), path := tmp_path / "plant.yaml"
     )
-    plant = yaml.safe_load(path.read_text())
+    plant = yaml.load(path.read_text(), yaml.CSafeLoader)
     plant["attributes"]["analysis"]["wind_deficit_model"] = {
         "name": name,
         "wake_expansion_coefficient": growth,
         **model,
     }
     change(plant)
-    path.write_text(yaml.safe_dump(plant))
+    path.write_text(yaml.dump(plant, Dumper=yaml.CSafeDumper))
     return windfarm.load_project(path)
 
 

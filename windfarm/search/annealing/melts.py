@@ -28,14 +28,16 @@ _TRIAL_SHARE, _SETTLING_SHARE = 0.16, 0.08
 _NOWHERE = np.empty((0, 2))
 
 
+def can_afford_melts(budget: MoveBudget, surrogate: Surrogate, until: float) -> bool:
+    return not surrogate.space.region.on_grid and budget.moves(until) >= _LEAST_MOVES * surrogate.movable
+
+
 def melted_starts(budget: MoveBudget, surrogate: Surrogate, best: Candidate, until: float) -> list[Candidate]:
     """A few first.
 
     They get the rest of the budget up to `until` only if more might beat the `best` so far.
     """
     run, each = budget.run, surrogate.movable
-    if budget.moves(until) < _LEAST_MOVES * each * (until - run.fraction):
-        return []
     schedule = _freezing_range(budget, surrogate, best)
     found: list[Candidate] = []
     for end in (run.fraction + _TRIAL_SHARE * (until - run.fraction), until):

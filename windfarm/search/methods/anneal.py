@@ -11,13 +11,13 @@ from windfarm.search.annealing.budget import MoveBudget, Task
 from windfarm.search.annealing.grafts import graft
 from windfarm.search.annealing.images import images_of
 from windfarm.search.annealing.lattices import Candidate
-from windfarm.search.annealing.melts import melted_starts
+from windfarm.search.annealing.melts import can_afford_melts, melted_starts
 from windfarm.search.annealing.tasks import NUDGE, POLISH, QUENCH, Schedule, by_score
 from windfarm.search.run import Run
 from windfarm.search.surrogate.model import Surrogate, build_surrogate
 
-# Shares of the budget at which the starts are ready, and at which the polish begins.
-_LATTICES_READY, _MELTS_READY, _POLISH_BEGINS = 0.18, 0.66, 0.89
+# Shares of the budget at which the lattices and the melts are ready, and at which the polish begins.
+_WITH_MELTS, _WITHOUT_MELTS = (0.18, 0.66, 0.89), (0.3, 0.3, 0.82)
 _ROUNDS = 8
 _LEAST_MOVES_EACH = 60
 _WIDEST_FIELD = 256
@@ -32,16 +32,18 @@ def anneal(run: Run, count: int, starts_m: list[Floats], until: float = 1.0) -> 
     if not surrogate.movable or until <= began:
         return
     budget, free = MoveBudget(run, surrogate, starts_m[0]), not surrogate.space.region.on_grid
+    melting = can_afford_melts(budget, surrogate, until)
+    lattices_ready, melts_ready, polish_begins = _WITH_MELTS if melting else _WITHOUT_MELTS
     field = [Candidate(surrogate.score_kw(places_m), places_m) for places_m in starts_m]
-    field += _lattice_starts(budget, surrogate, began + _LATTICES_READY * (until - began))
+    field += _lattice_starts(budget, surrogate, began + lattices_ready * (until - began))
     surrogate = _reweighed(run, count, max(field, key=by_score), fine=False)
     field = [
         Candidate(surrogate.score_kw(each.places_m), each.places_m)
         for each in _best(field, _WIDEST_FIELD, surrogate)
     ]
-    if free:
+    if melting:
         field = _best(
-            field + melted_starts(budget, surrogate, field[0], began + _MELTS_READY * (until - began)),
+            field + melted_starts(budget, surrogate, field[0], began + melts_ready * (until - began)),
             _WIDEST_FIELD,
             surrogate,
         )
@@ -50,7 +52,7 @@ def anneal(run: Run, count: int, starts_m: list[Floats], until: float = 1.0) -> 
     # Each is followed by a polish that takes about as long.
     step = (until - began) * (spent_on_one + max(spent_on_one, 0.02)) if corrections else 0.0
     polished = until - corrections * step
-    field = _rounds(budget, surrogate, field, began + (_POLISH_BEGINS if free else 1.0) * (polished - began))
+    field = _rounds(budget, surrogate, field, began + (polish_begins if free else 1.0) * (polished - began))
     if free and run.fraction < until:
         fine = _reweighed(run, count, field[0], fine=True)
         field = budget.share_out(

@@ -63,6 +63,17 @@ def pair_terms(
     return pair_deficits(wakes, caster, receiver, behind_m, aside_m) ** half_power(wakes)
 
 
+@lru_cache(maxsize=64)
+def _alone(wakes: WakeSettings, caster: Variant, ct: float | None) -> tuple[WakeSettings, Fleet]:
+    steady = caster.turbine.replace(
+        speeds_ms=[0, 100], power_kw=[1, 1], ct=[ct or caster.turbine.design_ct] * 2
+    )
+    variant = Variant(steady, caster.hub_height_m, caster.speed_factor)
+    return wakes.as_at(_design_speed_ms(caster)), Fleet(
+        np.zeros(1), np.zeros(1), np.zeros(1, np.int64), (variant,)
+    )
+
+
 def pair_deficits(
     wakes: WakeSettings,
     caster: Variant,
@@ -72,16 +83,7 @@ def pair_deficits(
     ct: float | None = None,
 ) -> Floats:
     """The deficit that one turbine, at its design thrust and speed, causes at another's rotor."""
-    wakes = wakes.as_at(_design_speed_ms(caster))
-    steady = caster.turbine.replace(
-        speeds_ms=[0, 100], power_kw=[1, 1], ct=[ct or caster.turbine.design_ct] * 2
-    )
-    lone = Fleet(
-        np.zeros(1),
-        np.zeros(1),
-        np.zeros(1, np.int64),
-        (Variant(steady, caster.hub_height_m, caster.speed_factor),),
-    )
+    wakes, lone = _alone(wakes, caster, ct)
     behind_m, aside_m = np.broadcast_arrays(behind_m, aside_m)
     return solver.deficits_at(wakes, lone, 180.0, 10.0, aside_m.ravel(), behind_m.ravel(), receiver).reshape(
         behind_m.shape

@@ -33,7 +33,7 @@ from windfarm.search.surrogate.lookup import (
 )
 from windfarm.search.surrogate.region import MARGIN_M, area_of, region_of, scatter
 from windfarm.search.weighed_wind import weighed_conditions
-from windfarm.site.land import Site
+from windfarm.site.grid import Bounds
 from windfarm.turbines.layout import Layout
 from windfarm.turbines.turbine import Turbine
 from windfarm.turbines.variants import variants_of
@@ -115,7 +115,9 @@ def build_surrogate(
     bare, machines = _bare(problem, count, fine, spare, problem.weighs_money)
     conditions, room = weighed_conditions(problem, near), problem.room
     kinds, own_kind = tuple(map(conditions.variant, machines)), int(bare.kinds[-1])
-    lookup = _lookup(conditions, kinds, room.site, fine, blocks)
+    site = room.site
+    ground = (site.boundary.geometry.bounds, site.centre_m) if conditions.local else None
+    lookup = _lookup(conditions, kinds, site.spacing_diameters, ground, fine, blocks and not site.cell_m)
     region, free_kw = bare.space.region, float(lookup.power_kw[own_kind, :, 0].sum())
     if conditions.local:
         spots_m, free_kw = _windy_spots(conditions, kinds, own_kind, room, fine)
@@ -170,18 +172,24 @@ def _bare(
 
 @memo(8)
 def _lookup(
-    conditions: Conditions, kinds: tuple[Variant, ...], site: Site, fine: bool, blocks: bool
+    conditions: Conditions,
+    kinds: tuple[Variant, ...],
+    spacing_diameters: float,
+    ground: tuple[Bounds, tuple[float, float]] | None,
+    fine: bool,
+    blocks: bool,
 ) -> WakeLookup:
-    if blocks := blocks and suits_blocks(conditions) and not site.cell_m:
+    """`ground` is the site's bounds and middle, where its wind differs from place to place."""
+    if blocks := blocks and suits_blocks(conditions):
         detail = FINE_BLOCKS if fine else ROUGH_BLOCKS
         wind = wind_in_blocks(conditions, detail.directions)
     else:
         detail = FINE if fine else ROUGH
         wind = evenly_spaced(conditions.table.turned(conditions.true_north_deg), detail.directions)
-    near_m = 0.99 * min(kind.turbine.diameter_m for kind in kinds) * site.spacing_diameters
+    near_m = 0.99 * min(kind.turbine.diameter_m for kind in kinds) * spacing_diameters
     lookup = build_lookup(conditions.wakes, kinds, wind, near_m, detail)
-    if conditions.local:
-        shares, hills = hills_lookup(conditions, kinds, site.boundary.geometry.bounds, site.centre_m, wind)
+    if ground:
+        shares, hills = hills_lookup(conditions, kinds, *ground, wind)
         lookup = lookup._replace(power_kw=shares, hills=hills)
     return in_blocks(lookup, detail.phases) if blocks else lookup
 
