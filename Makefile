@@ -39,8 +39,9 @@ validate: .venv-bench/ready
 	touch $@
 
 # The tests read brightwind's demo data, and need none of its code or dependencies.
-.venv/test-ready: .venv/run-ready
-	$(BIN)/pip install --quiet --editable ".[test,lint]"
+.venv/test-ready: $(PROJECT)
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --no-compile --editable ".[test,lint]"
 	$(BIN)/pip install --quiet --no-deps brightwind==2.7.0
 	touch $@
 

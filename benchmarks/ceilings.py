@@ -116,6 +116,5 @@ def run() -> None:
                 f"{bare_ns:.1f}",
                 f"{100 * bare_ns / ours_ns:.0f} %",
             )
-        kernels = ("anneal", "score_lattices", "score_kw", "resize")
-        share, _ = _share_inside(move_kernels, kernels, partial(windfarm.optimize, project, seconds=4))
+        share, _ = _share_inside(move_kernels, ("work",), partial(windfarm.optimize, project, seconds=4))
     print(f"\nA 4 s search under `niayifar` spends {100 * share:.0f} % of its time in the kernels of moves.")

@@ -1,4 +1,10 @@
-"""The default search in MWh on the exact model. The last run is turned by 37.3° and moved 5,000 km."""
+"""The default search in MWh on the exact model. The last run is turned by 37.3° and moved 5,000 km.
+
+The seeds are drawn anew, unless `WINDFARM_SEED` gives the first.
+"""
+
+import os
+import secrets
 
 import numpy as np
 import shapely
@@ -13,6 +19,8 @@ BEST_PUBLIC_MWH = {
     "iea37-64": 1_543_800,
     "iea37-borssele": 2_913_221,
 }
+_AIMS_MWH = {"iea37-16": 424_131.5, "iea37-36": 885_100, "iea37-64": 1_560_100, "iea37-borssele": 2_916_000}
+_SEEDS = 20
 _TURN_DEG, _MOVE_M = 37.3, (612_345.6, 5_432_109.8)
 
 
@@ -39,27 +47,25 @@ def best_mwh(project: windfarm.Project, count: int, seed: int, budget_s: float) 
 
 
 def run() -> None:
+    first = int(os.environ.get("WINDFARM_SEED") or secrets.randbelow(10**9))
+    print(f"Seeds from {first}\n")
     header(
         "Example",
         "Best public",
-        "10 s, seeds 1 to 3",
-        "60 s, seed 1",
-        "Against the public",
+        "10 s: worst, median and best",
+        "Seeds that reach",
+        "60 s",
         "10 s, turned and moved",
     )
     for name, public_mwh in BEST_PUBLIC_MWH.items():
         project = windfarm.load_project(name)
         count = len(project.layout)
-        quick = "; ".join(f"{best_mwh(project, count, seed, 10):,.0f}" for seed in (1, 2, 3))
-        long_mwh, moved_mwh = (
-            best_mwh(project, count, 1, 60),
-            best_mwh(turned_and_moved(project), count, 1, 10),
-        )
+        quick_mwh = np.array([best_mwh(project, count, first + number, 10) for number in range(_SEEDS)])
         row(
             f"`{name}`",
             f"{public_mwh:,}",
-            quick,
-            f"{long_mwh:,.0f}",
-            f"{100 * (long_mwh / public_mwh - 1):+.2f} %",
-            f"{moved_mwh:,.0f}",
+            "; ".join(f"{each:,.0f}" for each in np.percentile(quick_mwh, [0, 50, 100])),
+            f"{_AIMS_MWH[name]:,.0f}: {(quick_mwh >= _AIMS_MWH[name]).sum()} of {_SEEDS}",
+            f"{best_mwh(project, count, first, 60):,.0f}",
+            f"{best_mwh(turned_and_moved(project), count, first, 10):,.0f}",
         )

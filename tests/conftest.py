@@ -11,6 +11,8 @@ from click.testing import CliRunner
 import windfarm
 from windfarm.cli import main
 from windfarm.core.garbage import collect_seldom
+from windfarm.core.processes import give_way
+from windfarm.core.threads import thread_count
 
 
 def pytest_sessionstart(session):
@@ -18,14 +20,24 @@ def pytest_sessionstart(session):
     collect_seldom()
     if session.config.getoption("numprocesses", None):
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the workers fill the cores already
-        if hasattr(os, "nice"):
-            os.nice(19)  # as a server's searches are, which the other tests would else starve
         halves = "compile_search()", "compile_models()"
         commands = (
             [sys.executable, "-c", f"from windfarm.search.compilation import *; {half}"] for half in halves
         )
         for process in list(map(subprocess.Popen, commands)):
             process.wait()
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_auto_num_workers():
+    """One more than the cores, since the browser's worker spends much of its time waiting."""
+    return thread_count() + 1
+
+
+def pytest_runtest_setup(item):
+    """The browser's tests are the longest chain, so the others give way, as a server's searches do."""
+    if "PYTEST_XDIST_WORKER" in os.environ and item.path.parent.name != "browser":
+        give_way()
 
 
 @pytest.fixture(autouse=True)

@@ -20,7 +20,9 @@ def browser():
 
 @pytest.fixture(scope="session")
 def server(browser, tmp_path_factory):
-    with Server(tmp_path_factory.mktemp("server")) as running:
+    """Nearly every test sets off a search of all counts, whose quality none of them looks at."""
+    prelude = "from windfarm.ui import counts; counts._QUICK_EFFORT //= 10"
+    with Server(tmp_path_factory.mktemp("server"), prelude=prelude) as running:
         yield running
 
 

@@ -29,7 +29,10 @@ def launch(playwright):
 class Server:
     """`windfarm app`, from a folder of its own. `source` is another checkout to run in place of this one."""
 
-    def __init__(self, folder, source=None, **settings):
+    def __init__(self, folder, source=None, prelude="", **settings):
+        self.start = (
+            ["-c", f"{prelude}; from windfarm.cli import main; main()"] if prelude else ["-m", "windfarm"]
+        )
         self.settings = settings | ({"PYTHONPATH": str(source)} if source else {})
         self.folder, self.log = Path(folder), Path(folder) / "server.log"
         with socket.create_server(("127.0.0.1", 0)) as free:
@@ -43,7 +46,7 @@ class Server:
             | self.settings
         )
         with self.log.open("a") as log:
-            command = [sys.executable, "-m", "windfarm", "app", "--port", str(self.port)]
+            command = [sys.executable, *self.start, "app", "--port", str(self.port)]
             self.process = subprocess.Popen(command, cwd=self.folder, env=environment, stdout=log, stderr=log)
         while self.process.poll() is None:
             with socket.socket() as probe:

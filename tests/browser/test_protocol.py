@@ -13,6 +13,8 @@ from protocol import LightVisitor
 from windfarm import design, load_project
 from windfarm.exchange.autosave import Store, new_id
 
+pytestmark = pytest.mark.xdist_group("browser")
+
 
 async def hurry(port):
     async with LightVisitor(port) as visitor:

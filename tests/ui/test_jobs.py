@@ -74,3 +74,15 @@ def test_a_failure_frees_its_slot_and_leaves_a_message(error, shown):
     board.submit("b", "search", Job("Next", builders.project(), lambda **_: ran.set()))
     until(ran.is_set)
     assert shown in failing.error and "secret" not in failing.error
+
+
+def test_a_brief_search_that_is_ended_gives_up_at_once():
+    board, project = Board(slots=1), builders.project()
+    job = Job(
+        "Counts", project, lambda **control: optimize(project, (1, 9), seconds=3000, **control), brief=True
+    )
+    board.submit("a", "frontier", job)
+    until(lambda: job.progress)
+    board.end(job)
+    until(lambda: job.done)
+    assert (job.result, job.error) == (None, "")

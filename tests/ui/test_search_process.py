@@ -13,8 +13,8 @@ def apart(search, *arguments, on_progress=lambda progress: None, stop=None, **op
 
 
 def test_a_search_in_another_process_repeats_stops_refuses_and_outlives_a_crash():
-    project = load_project("demo")
-    request = {"turbines": [project.turbine], "iterations": 300, "seed": 3}
+    project = load_project("hills").replace(layout=[], frontier=None)
+    request = {"turbines": ["Generic 7 MW, 163 m"], "iterations": 300, "seed": 3}
     there, here = apart(design, project, **request), design(project, **request)
     assert (there.project, there.npv, there.warnings) == (here.project, here.npv, here.warnings)
 

@@ -138,7 +138,7 @@ def reference_and_site(clock_hours=0):
     speeds_ms[:8760] *= 1.15
     site_ms = np.where(sector_of(directions_deg) == 9, 0.9, 1.2) * speeds_ms + 0.3
     measured = np.repeat(site_ms[:8760], 6) + np.random.default_rng(0).normal(0, 0.02, 6 * 8760)
-    start = np.datetime64("2021-01-01T00") + clock_hours
+    start = np.datetime64("2021-01-01T00") + np.timedelta64(clock_hours, "h")
     return (
         builders.series(speeds_ms, directions_deg, step_minutes=60),
         builders.series(measured, np.repeat(directions_deg[:8760], 6), start),

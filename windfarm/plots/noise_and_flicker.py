@@ -93,7 +93,7 @@ def flicker_calendar(project: Project, dwelling: int, height: int = 340) -> go.F
         colour = style.SERIES[len(traces) % len(style.SERIES)]
         traces.append(
             style.bars(
-                (_NEW_YEAR + days).astype(str),
+                (_NEW_YEAR + days.astype("timedelta64[D]")).astype(str),
                 lengths / 60,
                 name,
                 marker={"color": colour, "line": {"width": 0}},
@@ -104,7 +104,7 @@ def flicker_calendar(project: Project, dwelling: int, height: int = 340) -> go.F
         return None
     year = {
         "type": "date",
-        "range": [str(_NEW_YEAR), str(_NEW_YEAR + YEAR_DAYS)],
+        "range": [str(_NEW_YEAR), str(_NEW_YEAR + np.timedelta64(YEAR_DAYS, "D"))],
         "tickformat": "%b",
         "dtick": "M1",
     }

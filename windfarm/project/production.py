@@ -71,7 +71,9 @@ def production(
     if filled:
         text = f"The typical year has {counted(filled, 'hour')} with no record. They repeat the nearest days."
         notes.append(Kind.PRODUCTION.weighed(text, serious=filled > (1 - _WELL_COVERED) * len(sources)))
-    return Production(_TYPICAL_START + HOUR_S * np.arange(len(sources)), net_mw, notes, uptime)
+    return Production(
+        _TYPICAL_START + np.arange(len(sources)).astype("timedelta64[h]"), net_mw, notes, uptime
+    )
 
 
 def _like_the_long_term(power_mw: Callable[[float], Floats], net_mwh: float) -> tuple[Floats, list[Note]]:

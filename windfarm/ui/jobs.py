@@ -5,6 +5,7 @@ import os
 import threading
 import time
 from collections.abc import Callable
+from concurrent.futures import CancelledError
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -129,6 +130,8 @@ class Board:
 
     def _run(self, job: Job) -> None:
         def note(progress: Progress) -> None:
+            if job.brief and job.stop.is_set():  # nobody wants its result, and summing it up takes seconds
+                raise CancelledError
             job.progress = progress
             self.tidy()
 

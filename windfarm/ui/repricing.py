@@ -39,9 +39,7 @@ def follows(draw: Callable[[], None]) -> Callable[[], None]:
         visitor = session.current()
         if not widgets.is_partial_run():
             visitor.drafts[_PARTS].append(key)
-        elif visitor.drafts.get(_PRICED) is not visitor.project or visitor.messages != visitor.drafts.get(
-            key
-        ):
+        elif visitor.drafts.get(_PRICED) is not visitor.project or visitor.messages != visitor.drafts[key]:
             st.rerun()  # a click in this part has changed more than the money
         visitor.drafts[key] = dict(visitor.messages)
         draw()

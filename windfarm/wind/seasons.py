@@ -8,6 +8,7 @@ from windfarm.core.notes import Kind, Note
 from windfarm.core.values import Flags, Floats, Ints
 from windfarm.wind.series import WindSeries
 
+_MONTH = np.timedelta64(1, "M")
 _MONTH_DAYS = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 MONTH_NAMES = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 # A month with a few records must not stand for a twelfth of the year.
@@ -69,7 +70,7 @@ def monthly_coverage(series: WindSeries, used: Flags) -> Coverage | None:
     if series.times is None or not series.step_minutes:
         return None
     months = series.times.astype("datetime64[M]")
-    span = np.arange(months[0], months[-1] + 2)
+    span = np.arange(months[0], months[-1] + 2 * _MONTH, _MONTH)
     minutes = np.diff(span.astype("datetime64[m]")).astype(float)
     records = np.bincount((months[used] - months[0]).astype(np.int64), minlength=len(minutes))
     return Coverage(span[:-1], np.minimum(records * series.step_minutes / minutes, 1.0))

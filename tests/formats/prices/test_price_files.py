@@ -1,6 +1,8 @@
 """One truth, written as each market's site writes it."""
 
 import io
+from datetime import datetime
+from zoneinfo import ZoneInfo
 
 import builders
 import numpy as np
@@ -54,6 +56,9 @@ def two_areas(u, t, p):
     )
 
 
+# Changing the clocks at 02:00 shows the offset, unless this machine's older list of zones has Moldova do so
+# too.
+BY_ITS_CHANGES = None if ZoneInfo("Europe/Chisinau").dst(datetime(2024, 3, 31, 3, 30)) else 60
 # Each form, and the offset from UTC that it states.
 FORMS = {
     "ENTSO-E, old": (old_entsoe, 60),
@@ -82,7 +87,7 @@ FORMS = {
             WALL,
             PRICES,
         ),
-        None,
+        BY_ITS_CHANGES,
     ),
     "SMARD, old": (
         lambda: rows(
@@ -91,7 +96,7 @@ FORMS = {
             WALL,
             PRICES,
         ),
-        None,
+        BY_ITS_CHANGES,
     ),
     "areas, newest first": (
         lambda: rows(
@@ -113,7 +118,10 @@ FORMS = {
         ),
         0,
     ),
-    "newest first": (lambda: rows("time,price", lambda t, p: f"{t},{p}", WALL[::-1], PRICES[::-1]), None),
+    "newest first": (
+        lambda: rows("time,price", lambda t, p: f"{t},{p}", WALL[::-1], PRICES[::-1]),
+        BY_ITS_CHANGES,
+    ),
     "ISO with offsets": (
         lambda: rows("datetime,price_eur_mwh", lambda t, p: f"{t.isoformat()},{p}", LOCAL, PRICES),
         60,
@@ -149,7 +157,7 @@ FORMS = {
             WALL,
             PRICES,
         ),
-        None,
+        BY_ITS_CHANGES,
     ),
     "clock ranges": (
         lambda: rows(
@@ -158,7 +166,7 @@ FORMS = {
             WALL,
             PRICES,
         ),
-        None,
+        BY_ITS_CHANGES,
     ),
     "numbered hours": (
         lambda: rows(
@@ -187,7 +195,7 @@ FORMS = {
     ),
     "hour ending, by the clock's numbers": (
         lambda: rows("Date,Hour,Price", lambda t, p: f"{t:%Y-%m-%d},{t.hour + 1},{p}", WALL, PRICES),
-        None,
+        BY_ITS_CHANGES,
     ),
     "ends by the new clock": (
         lambda: rows("End (CET/CEST),Price", lambda t, p: f"{t + HOUR:%Y-%m-%d %H:%M},{p}", LOCAL, PRICES),
@@ -204,7 +212,7 @@ FORMS = {
             WALL,
             PRICES,
         ),
-        None,
+        BY_ITS_CHANGES,
     ),
     "a row for each day": (
         lambda: rows(

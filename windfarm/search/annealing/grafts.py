@@ -12,7 +12,7 @@ from windfarm.search.kernels import calls
 from windfarm.search.run import Deadline
 from windfarm.search.surrogate.model import Surrogate
 
-_PATCHES = 24
+_MOST_PATCHES, _TURBINES_AT_ONCE = 24, 2000
 _SETTLE = Schedule(1e-4, 1e-5, longest_step=1.5, jump_share=0.0)
 _SETTLING_MOVES_EACH = 6
 _TURBINES_PER_MOVE = 6  # scoring that many afresh takes about as long as one move
@@ -28,15 +28,16 @@ def graft(
 ) -> Candidate:
     """Again and again: try some patches of one donor, let the best of them settle, and keep it if better."""
     random, spent, best, state = np.random.default_rng(seed), deadline.start(), start, surrogate.state()
-    count, unhurried = surrogate.movable, Deadline(stop=deadline.stop)
+    count = surrogate.movable
+    patches = min(max(_TURBINES_AT_ONCE // count, 2), _MOST_PATCHES)
     while moves > 0 and spent() < 1:
-        moves -= 1 + _PATCHES * count // _TURBINES_PER_MOVE
+        moves -= 1 + patches * count // _TURBINES_PER_MOVE
         donor_m = donors[int(random.integers(len(donors)))].places_m
         both_m = np.concatenate([best.places_m, donor_m])
         is_new = np.hypot(*(both_m[:, None] - best.places_m).T).min(axis=0) > 2 * surrogate.diameter_m
-        choices = np.array([_patched(both_m, random) for _ in range(_PATCHES)])
-        scores_kw = np.empty(_PATCHES)
-        calls.score_orders(surrogate.space, state, both_m, choices, np.full(_PATCHES, count), scores_kw)
+        choices = np.array([_patched(both_m, random) for _ in range(patches)])
+        scores_kw = np.empty(patches)
+        calls.score_orders(surrogate.space, state, both_m, choices, np.full(patches, count), scores_kw)
         # A patch with no turbine in a new place needs no settling, and would crowd out those that do.
         differs, legal = is_new[choices].any(axis=1), np.isfinite(scores_kw)
         for rows, settling in ((legal & ~differs, 0), (legal & differs, _SETTLING_MOVES_EACH * count)):
@@ -45,7 +46,12 @@ def graft(
                 trial = Candidate(float(scores_kw[row]), both_m[choices[row]])
                 if settling:
                     trial = tasks.cool(
-                        surrogate, trial.places_m, _SETTLE, settling, int(random.integers(2**63)), unhurried
+                        surrogate,
+                        trial.places_m,
+                        _SETTLE,
+                        settling,
+                        int(random.integers(2**63)),
+                        deadline.share(max(1 - spent(), 1e-3)),
                     )
                 best, moves = max(best, trial, key=by_score), moves - settling
     return best

@@ -22,7 +22,7 @@ _ROUNDS = 8
 _LEAST_MOVES_EACH = 60
 _WIDEST_FIELD = 256
 _FINALISTS, _DONORS = 2, 8
-_MOST_TURNED, _IMAGES, _SETTLING_MOVES_EACH = 4, 2, 20
+_MOST_TURNED, _IMAGES, _SETTLING_MOVES_EACH, _TURNING_SHARE = 4, 2, 20, 0.25
 _CORRECTION_SHARE, _MOST_CORRECTIONS = 0.08, 2
 
 
@@ -52,7 +52,8 @@ def anneal(run: Run, count: int, starts_m: list[Floats], until: float = 1.0) -> 
     # Each is followed by a polish that takes about as long.
     step = (until - began) * (spent_on_one + max(spent_on_one, 0.02)) if corrections else 0.0
     polished = until - corrections * step
-    field = _rounds(budget, surrogate, field, began + (polish_begins if free else 1.0) * (polished - began))
+    rounds_end = began + (polish_begins if free else 1.0) * (polished - began)
+    field = _rounds(budget, surrogate, field, rounds_end, with_new_starts=not melting)
     if free and run.fraction < until:
         fine = _reweighed(run, count, field[0], fine=True)
         field = budget.share_out(
@@ -91,7 +92,7 @@ def _lattice_starts(budget: MoveBudget, surrogate: Surrogate, until: float) -> l
 
 
 def _rounds(
-    budget: MoveBudget, surrogate: Surrogate, field: list[Candidate], until: float
+    budget: MoveBudget, surrogate: Surrogate, field: list[Candidate], until: float, with_new_starts: bool
 ) -> list[Candidate]:
     """Each round has the same budget for fewer layouts, so the last few are annealed for longest."""
     run, began = budget.run, budget.run.fraction
@@ -112,28 +113,31 @@ def _rounds(
                 field,
                 starts + field[:_DONORS],
                 rank,
-                anew=number <= 2 and rank % 3 == 2,
+                anew=with_new_starts and number <= 2 and rank % 3 == 2,
             )
             for rank in range(width)
         ]
-        field += _turned(run, surrogate, field[: max(width // 2, 2)], turned)
-        field = _best(
-            field + budget.share_out(began + (until - began) * number / rounds, batch),
-            _WIDEST_FIELD,
-            surrogate,
-        )
+        end = began + (until - began) * number / rounds
+        field += _turned(budget, surrogate, field[: max(width // 2, 2)], turned, end)
+        field = _best(field + budget.share_out(end, batch), _WIDEST_FIELD, surrogate)
         run.show(field[0].places_m)
     return field
 
 
-def _turned(run: Run, surrogate: Surrogate, leaders: list[Candidate], done: set[float]) -> list[Candidate]:
-    """The best images of those leaders whose scores are not `done` yet, once they have settled."""
+def _turned(
+    budget: MoveBudget, surrogate: Surrogate, leaders: list[Candidate], done: set[float], until: float
+) -> list[Candidate]:
+    """The best images of those leaders whose scores are not `done` yet, in a part of the budget up to
+    `until`.
+    """
+    run, moves = budget.run, _SETTLING_MOVES_EACH * surrogate.movable
     if surrogate.space.region.on_grid or surrogate.is_uneven:
         return []
-    fresh = [each for each in leaders[:_MOST_TURNED] if each.score_kw not in done]
+    most = min(int(_TURNING_SHARE * budget.moves(until) / (_IMAGES * moves)), _MOST_TURNED)
+    fresh = [each for each in leaders[:most] if each.score_kw not in done]
     done.update(each.score_kw for each in fresh)
     images = [image for each in fresh for image in images_of(run.problem, surrogate, each.places_m)[:_IMAGES]]
-    moves, deadline = _SETTLING_MOVES_EACH * surrogate.movable, run.deadline(1.0)
+    deadline = run.deadline(until)
     found = run.map(
         tasks.cool, [(surrogate, each.places_m, QUENCH, moves, run.seed(), deadline) for each in images]
     )
