@@ -84,7 +84,8 @@ async def _memory_mb(process: psutil.Process, until: float) -> list[float]:
     """With the processes in which it searches."""
     readings = []
     while time.monotonic() < until:
-        readings.append(sum(each.memory_info().rss for each in (process, *process.children())) / 1e6)
+        with suppress(psutil.NoSuchProcess):
+            readings.append(sum(each.memory_info().rss for each in (process, *process.children())) / 1e6)
         await asyncio.sleep(1)
     return readings
 

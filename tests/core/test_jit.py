@@ -4,7 +4,7 @@ import numba
 import numpy as np
 import pytest
 
-from windfarm.core import jit, lanes
+from windfarm.core import jit, lanes, pipelines
 from windfarm.core.pipelines import KernelCompiler
 from windfarm.core.references import by_reference
 
@@ -63,3 +63,10 @@ def test_lanes_stay_inside_their_array_when_bounds_are_checked(monkeypatch):
     for start in (3, -1):
         with pytest.raises(IndexError):
             total(np.ones((2, 5)), start)
+
+
+def test_kernels_still_compile_with_a_numba_that_lacks_the_hooks(monkeypatch):
+    monkeypatch.setattr(pipelines, "_HOOKS", {object: ("renamed",)})
+    doubled = jit.inlined(lambda inner: 2 * _shifted(inner, 1))
+    assert uncached(lambda inner: doubled(inner))(Inner(np.array([1.0, 3.0]), (0.0, 0.5))) == 7
+    assert "define" in doubled.inspect_llvm(doubled.signatures[0])

@@ -4,13 +4,15 @@ By default numba optimises each helper and makes its machine code, and then does
 Here a helper is only translated. Its kernel optimises the whole once, with the helpers private to it, which
 also lets LLVM drop the many arrays that a helper is passed and never reads.
 
-The two libraries override private hooks of numba's. `tests/core/test_jit.py` fails if those go unused.
+The libraries override private hooks of numba's. With a numba that lacks them, kernels compile in the usual,
+slower
+way, and `tests/core/test_jit.py` fails.
 """
 
 from typing import Any
 
 from llvmlite import binding
-from numba.core.codegen import JITCodeLibrary
+from numba.core.codegen import JITCodeLibrary, JITCPUCodegen
 from numba.core.compiler import Compiler
 
 from windfarm.core.garbage import collector_paused
@@ -21,6 +23,10 @@ _IDLE_PASSES = {
     "InlineClosureLikes",
     "LiteralUnroll",
     "LiteralPropagationSubPipelinePass",
+}
+_HOOKS = {
+    JITCodeLibrary: ("_optimize_functions", "_optimize_final_module", "_get_module_for_linking"),
+    JITCPUCodegen: ("_pass_builder", "_module_pass_manager"),
 }
 
 
@@ -73,8 +79,9 @@ class KernelCompiler(Compiler):
     library: type[_Library] = _KernelLibrary
 
     def compile_extra(self, function: Any) -> Any:
-        self.state.library = self.library(self.state.targetctx.codegen(), function.__qualname__)
-        self.state.library.enable_object_caching()
+        if all(hasattr(owner, name) for owner, names in _HOOKS.items() for name in names):
+            self.state.library = self.library(self.state.targetctx.codegen(), function.__qualname__)
+            self.state.library.enable_object_caching()
         with collector_paused():
             return super().compile_extra(function)
 

@@ -42,9 +42,7 @@ def worth_of_kw(problem: Problem, near: Assets) -> float:
 
 
 def exchange_rates(problem: Problem, near: Assets) -> tuple[float, float]:
-    """The mean power that a unit of money for the network, and a square metre of land, are
-    worth under the objective.
-    """
+    """The mean power that is worth a unit of money for the network, and a square metre of land."""
     economics, base = problem.project.economics, problem.value(near)
     per_kw = worth_of_kw(problem, near)
     if per_kw <= 0 or not problem.weighs_money:

@@ -128,7 +128,8 @@ def _answer(
         progress = latest.pop() if latest else None
         if progress and progress.project is sent:  # it holds all of the wind's records
             progress = replace(progress, project=None)
-        sent = progress.project or sent if progress else sent
+        elif progress and progress.project:
+            sent = progress.project
         _send(replies, (_PROGRESS, progress))
     try:
         _send(replies, (_RESULT, future.result()))

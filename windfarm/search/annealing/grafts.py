@@ -58,9 +58,7 @@ def graft(
 
 
 def _patched(both_m: Floats, random: np.random.Generator) -> Ints:
-    """Rows of the second half round one or two places, and of the first elsewhere, as many as in either
-    half.
-    """
+    """One layout's worth of rows: the second half's round one or two places, and the first's elsewhere."""
     count = len(both_m) // 2
     centres_m = both_m[random.integers(2 * count, size=random.integers(1, 3))]
     nearest = np.argsort(np.hypot(*(both_m[:, None] - centres_m).T).min(axis=0), kind="stable")
