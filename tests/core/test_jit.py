@@ -53,7 +53,7 @@ def test_a_helper_is_compiled_once_and_only_as_part_of_its_kernel():
     assert "define" not in _shifted.inspect_llvm((inner, numba.int64))
     code = _add_up.inspect_llvm((numba.typeof(outer),))
     (helper,) = [line for line in code.splitlines() if line.startswith("define") and "_shifted" in line]
-    assert "internal" in helper
+    assert "private" in helper
 
 
 def test_lanes_stay_inside_their_array_when_bounds_are_checked(monkeypatch):
@@ -70,3 +70,9 @@ def test_kernels_still_compile_with_a_numba_that_lacks_the_hooks(monkeypatch):
     doubled = jit.inlined(lambda inner: 2 * _shifted(inner, 1))
     assert uncached(lambda inner: doubled(inner))(Inner(np.array([1.0, 3.0]), (0.0, 0.5))) == 7
     assert "define" in doubled.inspect_llvm(doubled.signatures[0])
+
+
+def test_other_code_can_call_a_helper_that_a_kernel_has_taken_in():
+    inner = Inner(np.array([1.0, 3.0]), (0.0, 0.5))
+    _add_up(Outer(1, inner, np.zeros(1)))
+    assert numba.njit(_nrt=False)(lambda given: _shifted(given, 1))(inner) == 3.5

@@ -65,7 +65,8 @@ class _KernelLibrary(_Library):
     def _optimize_final_module(self) -> None:
         for function in _defined(self._final_module):
             if function.linkage == binding.Linkage.linkonce_odr:
-                function.linkage = binding.Linkage.internal
+                # Not `internal`: the JIT would offer that to other code, though its arguments change.
+                function.linkage = binding.Linkage.private
         # The loops that matter are in lanes already.
         passes, builder = self._codegen._module_pass_manager(opt=2, loop_vectorize=False)
         passes.run(self._final_module, builder)
