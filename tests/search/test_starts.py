@@ -9,6 +9,7 @@ from windfarm.search.annealing import tasks
 from windfarm.search.annealing.grafts import graft
 from windfarm.search.annealing.images import images_of
 from windfarm.search.annealing.lattices import Candidate
+from windfarm.search.methods import anneal
 from windfarm.search.problem import Problem
 from windfarm.search.run import Deadline
 from windfarm.search.surrogate.model import build_surrogate
@@ -58,3 +59,20 @@ def test_a_search_with_melts_repeats_and_beats_the_best_of_the_iea37_paper():
     one, other = (optimize(project, 16, iterations=60_000, seed=5, workers=workers) for workers in (1, 2))
     assert one.layout == other.layout
     assert evaluate(one.project).waked_mwh > 418_924
+
+
+@pytest.mark.parametrize("melt_leads", [True, False])
+def test_short_rounds_do_not_reheat_what_a_melt_found(monkeypatch, melt_leads):
+    project, kinds, attempt = load_project("iea37-16"), set(), anneal._attempt
+
+    def melted(budget, surrogate, best, until):
+        return [best._replace(score_kw=best.score_kw + (1 if melt_leads else -1))]
+
+    def noted(*arguments, **options):
+        kinds.add((task := attempt(*arguments, **options)).func)
+        return task
+
+    monkeypatch.setattr(anneal, "melted_starts", melted)
+    monkeypatch.setattr(anneal, "_attempt", noted)
+    optimize(project, 16, iterations=30_000, seed=0)
+    assert kinds == {graft, tasks.rebuild} | (set() if melt_leads else {tasks.cool})

@@ -32,11 +32,12 @@ def can_afford_melts(budget: MoveBudget, surrogate: Surrogate, until: float) -> 
     return not surrogate.space.region.on_grid and budget.moves(until) >= _LEAST_MOVES * surrogate.movable
 
 
-def melted_starts(budget: MoveBudget, surrogate: Surrogate, best: Candidate, until: float) -> list[Candidate]:
-    """A few first.
+def is_enough_for_a_melt(moves: int, surrogate: Surrogate) -> bool:
+    return moves >= _MOVES_IN_A_MELT[0] * surrogate.movable
 
-    They get the rest of the budget up to `until` only if more might beat the `best` so far.
-    """
+
+def melted_starts(budget: MoveBudget, surrogate: Surrogate, best: Candidate, until: float) -> list[Candidate]:
+    """A few first, and more up to `until` only if those might beat the `best` so far."""
     run, each = budget.run, surrogate.movable
     schedule = _freezing_range(budget, surrogate, best)
     found: list[Candidate] = []

@@ -11,7 +11,7 @@ from windfarm.search.annealing.budget import MoveBudget, Task
 from windfarm.search.annealing.grafts import graft
 from windfarm.search.annealing.images import images_of
 from windfarm.search.annealing.lattices import Candidate
-from windfarm.search.annealing.melts import can_afford_melts, melted_starts
+from windfarm.search.annealing.melts import can_afford_melts, is_enough_for_a_melt, melted_starts
 from windfarm.search.annealing.tasks import NUDGE, POLISH, QUENCH, Schedule, by_score
 from windfarm.search.run import Run
 from windfarm.search.surrogate.model import Surrogate, build_surrogate
@@ -20,6 +20,7 @@ from windfarm.search.surrogate.model import Surrogate, build_surrogate
 _WITH_MELTS, _WITHOUT_MELTS = (0.18, 0.66, 0.89), (0.3, 0.3, 0.82)
 _ROUNDS = 8
 _LEAST_MOVES_EACH = 60
+_REHEATS, _REBUILDS = 0.35, 0.25  # shares of the attempts; the rest are grafts
 _WIDEST_FIELD = 256
 _FINALISTS, _DONORS = 2, 8
 _MOST_TURNED, _IMAGES, _SETTLING_MOVES_EACH, _TURNING_SHARE = 4, 2, 20, 0.25
@@ -41,19 +42,22 @@ def anneal(run: Run, count: int, starts_m: list[Floats], until: float = 1.0) -> 
         Candidate(surrogate.score_kw(each.places_m), each.places_m)
         for each in _best(field, _WIDEST_FIELD, surrogate)
     ]
-    if melting:
-        field = _best(
-            field + melted_starts(budget, surrogate, field[0], began + melts_ready * (until - began)),
-            _WIDEST_FIELD,
-            surrogate,
-        )
+    melts = (
+        melted_starts(budget, surrogate, field[0], began + melts_ready * (until - began)) if melting else []
+    )
+    melts_lead = any(each.score_kw > field[0].score_kw for each in melts)
+    field = _best(field + melts, _WIDEST_FIELD, surrogate) if melting else field
     spent_on_one = correction.cost_in_moves(run.problem, surrogate) / budget.total / (until - began)
     corrections = min(int(_CORRECTION_SHARE / spent_on_one), _MOST_CORRECTIONS) if free else 0
     # Each is followed by a polish that takes about as long.
     step = (until - began) * (spent_on_one + max(spent_on_one, 0.02)) if corrections else 0.0
     polished = until - corrections * step
     rounds_end = began + (polish_begins if free else 1.0) * (polished - began)
-    field = _rounds(budget, surrogate, field, rounds_end, with_new_starts=not melting)
+    # Reheating and then cooling faster than a melt did only spoils what that found.
+    reheats = not melts_lead or is_enough_for_a_melt(
+        budget.moves(rounds_end, _ROUNDS * _FINALISTS), surrogate
+    )
+    field = _rounds(budget, surrogate, field, rounds_end, not melting, reheats)
     if free and run.fraction < until:
         fine = _reweighed(run, count, field[0], fine=True)
         field = budget.share_out(
@@ -92,7 +96,12 @@ def _lattice_starts(budget: MoveBudget, surrogate: Surrogate, until: float) -> l
 
 
 def _rounds(
-    budget: MoveBudget, surrogate: Surrogate, field: list[Candidate], until: float, with_new_starts: bool
+    budget: MoveBudget,
+    surrogate: Surrogate,
+    field: list[Candidate],
+    until: float,
+    with_new_starts: bool,
+    reheats: bool,
 ) -> list[Candidate]:
     """Each round has the same budget for fewer layouts, so the last few are annealed for longest."""
     run, began = budget.run, budget.run.fraction
@@ -114,6 +123,7 @@ def _rounds(
                 starts + field[:_DONORS],
                 rank,
                 anew=with_new_starts and number <= 2 and rank % 3 == 2,
+                reheats=reheats,
             )
             for rank in range(width)
         ]
@@ -127,9 +137,7 @@ def _rounds(
 def _turned(
     budget: MoveBudget, surrogate: Surrogate, leaders: list[Candidate], done: set[float], until: float
 ) -> list[Candidate]:
-    """The best images of those leaders whose scores are not `done` yet, in a part of the budget up to
-    `until`.
-    """
+    """The best images of the leaders whose scores are not `done`, in a part of the budget up to `until`."""
     run, moves = budget.run, _SETTLING_MOVES_EACH * surrogate.movable
     if surrogate.space.region.on_grid or surrogate.is_uneven:
         return []
@@ -152,16 +160,17 @@ def _attempt(
     donors: list[Candidate],
     rank: int,
     anew: bool,
+    reheats: bool,
 ) -> Task[Candidate]:
     """One try at beating the layout of a rank: reheat it, rebuild parts of it, graft on it, or start anew."""
     parent, loss = field[rank % len(field)], tasks.loss_share(surrogate, field[0])
     hottest, coldest = loss * math.exp(random.uniform(math.log(0.04), math.log(0.25))), loss * 4e-4
-    choice = random.random()
+    choice = random.uniform(0.0 if reheats else _REHEATS, 1.0)
     if anew:
         return partial(tasks.cool, surrogate, np.empty((0, 2)), Schedule(loss * 0.2, coldest))
-    if choice < 0.35:
+    if choice < _REHEATS:
         return partial(tasks.cool, surrogate, parent.places_m, Schedule(hottest, coldest))
-    if choice < 0.6 or surrogate.space.region.on_grid:
+    if choice < _REHEATS + _REBUILDS or surrogate.space.region.on_grid:
         return partial(tasks.rebuild, surrogate, parent, hottest / 2)
     return partial(graft, surrogate, parent, donors)
 
