@@ -136,7 +136,10 @@ def windio_plant(result: Evaluation) -> bytes:
         if conditions.wakes.turbulence_by_speed:
             intensities = conditions.wakes.turbulence_at(table.speeds_ms).tolist()
             resource["turbulence_intensity"] = {"data": intensities, "dims": ["wind_speed"]}
-    return str(yaml.safe_dump(document, sort_keys=False, default_flow_style=None, width=120)).encode()
+    dumper = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
+    return str(
+        yaml.dump(document, Dumper=dumper, sort_keys=False, default_flow_style=None, width=120)
+    ).encode()
 
 
 def _local_analysis(wakes: WakeSettings) -> dict[str, Any]:

@@ -7,6 +7,7 @@ import numpy as np
 from scipy.special import gamma
 
 from windfarm.core.field_rules import Array
+from windfarm.core.memo import memo
 from windfarm.core.values import Floats, Ints, Value
 from windfarm.wind.rose import Rose
 from windfarm.wind.series import compass_step_deg, sector_of, turn_deg
@@ -62,11 +63,17 @@ class WindTable(Value):
         """The table at 1° with each direction uncertain by a normal error."""
         if not deviation_deg:
             return self
-        degrees = (_DEGREES + self.directions_deg[0] % 1) % 360
-        spread = np.exp(
-            -0.5 * (turn_deg(self.directions_deg, degrees[:, None]) / max(deviation_deg, 0.2)) ** 2
-        )
-        return WindTable(degrees, self.speeds_ms, spread / spread.sum(axis=0) @ self.probability)
+        degrees, shares = _blurring(self.directions_deg, deviation_deg)
+        return WindTable(degrees, self.speeds_ms, shares @ self.probability)
+
+
+@memo(4)
+def _blurring(directions_deg: Floats, deviation_deg: float) -> tuple[Floats, Floats]:
+    """Directions 1° apart, and the share that each takes of each of those given."""
+    degrees = (_DEGREES + directions_deg[0] % 1) % 360
+    spread = np.exp(-0.5 * (turn_deg(directions_deg, degrees[:, None]) / max(deviation_deg, 0.2)) ** 2)
+    spread[spread < 1e-100] = 0.0  # products with numbers near the smallest are very slow
+    return degrees, spread / spread.sum(axis=0)
 
 
 def speed_edges_ms(steps_ms: Iterable[float]) -> Floats:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -32,11 +33,17 @@ def is_yaml(file: File) -> bool:
 
 
 def load_yaml(file: File) -> Any:
+    """It must not be changed, since the readers of a plant's site, wind, turbine and layout share it."""
+    return _parsed(file.data)
+
+
+@lru_cache(maxsize=1)
+def _parsed(data: bytes) -> Any:
     import yaml
 
     loader: Any = type("Loader", (getattr(yaml, "CSafeLoader", yaml.SafeLoader),), {})
     loader.add_constructor("!include", lambda _, node: Include(str(node.value)))
-    text = decode(file.data).replace("\u00a0", " ")
+    text = decode(data).replace("\u00a0", " ")
     try:
         _check_size(yaml.parse(text, loader))
         return yaml.load(text, loader)

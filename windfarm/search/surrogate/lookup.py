@@ -136,6 +136,25 @@ def build_lookup(
     wakes: WakeSettings, kinds: tuple[Variant, ...], wind: WindTable, near_m: float, detail: Detail
 ) -> WakeLookup:
     """`wind` is in evenly spaced map bearings, and `near_m` is the closest that two turbines will stand."""
+    halves_rad, deficits = _pair_tables(wakes, kinds, near_m, detail)
+    return WakeLookup(
+        first_rad=math.radians(wind.directions_deg[0] % 360),
+        near_m=float(near_m),
+        reach=halves_rad * len(wind.directions_deg) / (2 * math.pi),
+        deficit=deficits,
+        power_kw=np.array(
+            [power_by_deficit_kw(wakes, kind, wind, max(256, detail.levels // len(kinds))) for kind in kinds]
+        ),
+        hills=_FLAT,
+        blocks=_NO_BLOCKS,
+    )
+
+
+@lru_cache(maxsize=16)
+def _pair_tables(
+    wakes: WakeSettings, kinds: tuple[Variant, ...], near_m: float, detail: Detail
+) -> tuple[Floats, Floats]:
+    """Each pair's half angles and terms. They outlast the wind's weights, which a search changes often."""
     distances_m = near_m / np.maximum(np.linspace(0, 1, detail.rows), 1e-3) ** 2
     pairs = [(caster, receiver) for caster in kinds for receiver in kinds]
     halves_rad = np.array([_half_angles_rad(wakes, *pair, distances_m, detail.faintest) for pair in pairs])
@@ -153,17 +172,7 @@ def build_lookup(
                 distances_m[:, None] * np.sin(angles_rad),
             )
         )
-    return WakeLookup(
-        first_rad=math.radians(wind.directions_deg[0] % 360),
-        near_m=float(near_m),
-        reach=halves_rad * len(wind.directions_deg) / (2 * math.pi),
-        deficit=np.array(deficits),
-        power_kw=np.array(
-            [power_by_deficit_kw(wakes, kind, wind, max(256, detail.levels // len(kinds))) for kind in kinds]
-        ),
-        hills=_FLAT,
-        blocks=_NO_BLOCKS,
-    )
+    return halves_rad, np.array(deficits)
 
 
 def short_sighted(lookup: WakeLookup, per_m2: float, near: int, count: int) -> WakeLookup:
