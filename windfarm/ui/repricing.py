@@ -10,7 +10,6 @@ import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from windfarm.decisions import frontier
-from windfarm.project import suggestions
 from windfarm.project.checklist import checklist
 from windfarm.project.project import without_money
 from windfarm.ui import page_parts, session, widgets
@@ -20,7 +19,7 @@ _PARTS, _OUTLINE, _PRICED = "priced parts", "drawn outline", "priced project"
 
 def begin_page() -> None:
     """A run that is cut short leaves no outline, so the next one draws it all."""
-    session.current().drafts |= {_PARTS: [], _OUTLINE: None}
+    session.current().drafts[_OUTLINE] = None
 
 
 def end_page() -> None:
@@ -31,20 +30,19 @@ def end_page() -> None:
 
 def follows(draw: Callable[[], None]) -> Callable[[], None]:
     """Marks a part of a page that shows money. It must read the project from the session."""
-    key = f"priced {draw.__name__}"
+    told = f"messages at {draw.__name__}"
 
-    @st.fragment(key=key)
     @wraps(draw)
-    def part() -> None:
+    def checked() -> None:
         visitor = session.current()
-        if not widgets.is_partial_run():
-            visitor.drafts[_PARTS].append(key)
-        elif visitor.drafts.get(_PRICED) is not visitor.project or visitor.messages != visitor.drafts[key]:
+        if widgets.is_partial_run() and (
+            visitor.drafts.get(_PRICED) is not visitor.project or visitor.messages != visitor.drafts[told]
+        ):
             st.rerun()  # a click in this part has changed more than the money
-        visitor.drafts[key] = dict(visitor.messages)
+        visitor.drafts[told] = dict(visitor.messages)
         draw()
 
-    return part
+    return page_parts.part(_PARTS, checked)
 
 
 def redraw() -> None:
@@ -53,7 +51,7 @@ def redraw() -> None:
     if (drawn := visitor.drafts.get(_OUTLINE)) and drawn == _outline():
         visitor.drafts[_PRICED] = visitor.project
         _ = session.result().verdict  # the slowest figure, while this visitor still has the turn
-        page_parts.redraw(*visitor.drafts[_PARTS])
+        page_parts.redraw(_PARTS)
 
 
 def _outline() -> tuple[object, ...]:
@@ -72,7 +70,6 @@ def _outline() -> tuple[object, ...]:
         frontier.is_current(project),
         [(item.part, item.whose) for item in checklist(project)],
         session.notes(),
-        [suggestion.note for suggestion in suggestions.open_suggestions(project)],
         visitor.link and visitor.link.shows(project),
         (visitor.can_undo, visitor.unsaved_because, visitor.shut_out, dict(visitor.messages)),
     )

@@ -4,7 +4,6 @@ Much of a search is Python, and a process runs only one thread of that at once, 
 On a quiet server it stays in the process, which starts it seconds sooner and shares its caches.
 """
 
-import logging
 import os
 import pickle
 import queue
@@ -12,6 +11,7 @@ import subprocess
 import sys
 import threading
 import time
+import traceback
 from collections import deque
 from collections.abc import Callable
 from concurrent.futures import Executor, ThreadPoolExecutor, wait
@@ -65,7 +65,7 @@ def in_another_process(
     kind, value = message
     if kind == _RESULT:
         return cast(T, value)
-    raise InputError(value) if kind == _REFUSAL else RuntimeError("The search's own process failed.")
+    raise InputError(value) if kind == _REFUSAL else RuntimeError(f"In the search's own process:\n{value}")
 
 
 def _free_process() -> subprocess.Popen[bytes]:
@@ -136,6 +136,4 @@ def _answer(
     except InputError as error:
         _send(replies, (_REFUSAL, str(error)))
     except Exception:
-        if not stop.is_set():
-            logging.getLogger("windfarm").exception("A search failed")
-        _send(replies, (_FAILURE, None))
+        _send(replies, (_FAILURE, traceback.format_exc()))

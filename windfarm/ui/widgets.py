@@ -270,10 +270,7 @@ def table_form(
 
 
 class _Planned(go.Figure):
-    """Hands Streamlit a figure's plan as it is.
-
-    Building the figure, and the plan again from that, takes 5 ms.
-    """
+    """Hands Streamlit a figure's plan as it is. Building the figure and the plan again takes 5 ms."""
 
     def __init__(self, plan: Plan) -> None:
         object.__setattr__(self, "_plan", plan)

@@ -124,9 +124,10 @@ def _machines(project: Project) -> str:
 
 def _waiting_mast(project: Project) -> list[Layer]:
     """One that is needed and not placed yet waits beside the middle."""
-    site, (west, south, east, north) = project.site, scene.bounds_of(project)
+    site = project.site
     if site.mast_m or not (site.has_local_wind and has_mast(project)):
         return []
+    west, south, east, north = scene.bounds_of(project)
     place_m = site.centre_m[0] - 0.06 * max(east - west, north - south), site.centre_m[1]
     words = "The mast is not placed yet. Drag it to where the wind was measured."
     return [Layer("mast", "Mast: drag it into place", [place_m], [words], ["transparent"])]

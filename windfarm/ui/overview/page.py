@@ -52,7 +52,7 @@ def render() -> None:
     with st.container(key="pictures"):
         left, right = st.columns([1.2, 1], gap="small")
         with left:
-            _map(project)
+            page_parts.part(_MAP, lambda: _map(project))()  # turning the wind redraws nothing else
         with right:
             _heatmap(project)
             _curves()
@@ -92,9 +92,7 @@ def _verdict(result: Evaluation) -> None:
             st.button("Use your own site", on_click=intake.start, type="primary", icon=":material/upload:")
 
 
-@st.fragment(key=_MAP)
 def _map(project: Project) -> None:
-    """A fragment, so that turning the wind redraws nothing else."""
     if session.project() is not project:  # a turbine was moved
         st.rerun()
     map_editor("overview map", overlay=_wakes(project), compact=True)
