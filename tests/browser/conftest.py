@@ -3,7 +3,7 @@ import os
 import pytest
 
 pytest.importorskip("playwright", reason="the browser tests need Playwright, from the `test` extra")
-from driving import Server, Visitor, find_chromium, launch
+from driving import Server, Visitor, find_chromium, launch, shared_context
 from playwright.sync_api import sync_playwright
 
 from windfarm.exchange.autosave import Store, new_id
@@ -15,7 +15,7 @@ def browser():
         absent = pytest.fail if os.environ.get("WINDFARM_REQUIRE_BROWSER") else pytest.skip
         absent("the browser tests need Chromium on the PATH")
     with sync_playwright() as playwright:
-        yield launch(playwright)
+        yield launch(playwright, "--process-per-site")
 
 
 @pytest.fixture(scope="session")
@@ -23,6 +23,8 @@ def server(browser, tmp_path_factory):
     """Nearly every test sets off a search of all counts, whose quality none of them looks at."""
     prelude = "from windfarm.ui import counts; counts._QUICK_EFFORT //= 10"
     with Server(tmp_path_factory.mktemp("server"), prelude=prelude) as running:
+        # This tab keeps the site's process alive, and so the compiled scripts: half of each page's load.
+        shared_context(browser).new_page().goto(f"{running.url}/_stcore/health")
         yield running
 
 

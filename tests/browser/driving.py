@@ -18,12 +18,16 @@ def find_chromium():
     return next(filter(None, map(shutil.which, names)), None)
 
 
-def launch(playwright):
+def launch(playwright, *flags):
     expect.set_options(timeout=PATIENCE_MS)
     quiet = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
     quiet.append("--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1")
     # With no graphics card, Chromium would otherwise spend the cores on emulating one.
-    return playwright.chromium.launch(executable_path=find_chromium(), args=[*quiet, "--disable-gpu"])
+    return playwright.chromium.launch(executable_path=find_chromium(), args=[*quiet, "--disable-gpu", *flags])
+
+
+def shared_context(browser):
+    return next(iter(browser.contexts), None) or browser.new_context(reduced_motion="reduce")
 
 
 class Server:
@@ -65,9 +69,7 @@ class Visitor:
 
     def __init__(self, browser, url, size=(1440, 1200), context=None):
         # Tabs share the browser's cache, and nothing else: a visit is known by its address alone.
-        context = (
-            context or next(iter(browser.contexts), None) or browser.new_context(reduced_motion="reduce")
-        )
+        context = context or shared_context(browser)
         self.page, self.outside, self.errors = context.new_page(), [], []
         self.page.set_viewport_size({"width": size[0], "height": size[1]})
         self.page.set_default_timeout(PATIENCE_MS)

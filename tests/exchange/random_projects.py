@@ -186,7 +186,7 @@ class Maker:
         )
         hours = np.datetime64("2021-01-01T00:00") + 60 * np.arange(self.pick(30, 2100))
         text = "time,price\n" + "".join(f"{hour},{self.random.uniform(-20, 90):.2f}\n" for hour in hours)
-        return self.pick(project, windfarm.import_prices(project, io.StringIO(text)).project)
+        return windfarm.import_prices(project, io.StringIO(text)).project if self.pick(0, 1) else project
 
     def on_ground(self, project):
         project = project.replace(site=project.site.replace(max_slope_deg=self.maybe(5, 20)))

@@ -98,9 +98,9 @@ def test_every_other_kind_is_told_apart_without_a_telling_name():
         "e.geojson": points([(-1500, 0), (-1500, 600), (-1500, 1200)]),
         "f.csv": "\n".join(mast[:9000]),
         "g.csv": "\n".join(mast[:4] + mast[9000:]),
-        "h.csv": pd.DataFrame({"time": hours, "ws100": speeds_ms, "wd100": directions_deg})
-        .round(2)
-        .to_csv(index=False),
+        "h.csv": pd.DataFrame({"time": hours, "ws100": speeds_ms, "wd100": directions_deg}).to_csv(
+            index=False, float_format="%.2f"
+        ),
         "i.csv": pd.DataFrame({"time": hours, "price": 80 + hours.hour}).to_csv(index=False),
         "j.csv": "Rotor diameter: 90 m\nspeed,power (kW),ct\n3,0,0.8\n8,800,0.8\n13,2000,0.4\n25,2000,0.1\n",
     }

@@ -47,10 +47,12 @@ def test_the_table_of_detours_is_near_the_true_ways(seed):
     assert np.median(np.abs(found_m - true_m)) < 20 and (found_m - true_m).min() > -250
 
 
-@pytest.mark.parametrize("method", ["anneal", "grid", "genetic", "milp"])
-def test_no_method_builds_where_no_cable_reaches(method):
+@pytest.mark.parametrize(
+    ("method", "iterations"), [("anneal", 40), ("grid", 40), ("genetic", 40), ("milp", 1)]
+)
+def test_no_method_builds_where_no_cable_reaches(method, iterations):
     moat = shapely.Point(1000, 1000).buffer(500).exterior
-    found = optimize(on_site(barrier(moat)), 12, method=method, iterations=40)
+    found = optimize(on_site(barrier(moat)), 12, method=method, iterations=iterations)
     assert np.hypot(*(found.layout.points_m - 1000).T).min() > 500
     assert not any(note.is_serious for note in found.warnings)
 

@@ -18,13 +18,14 @@ def table_of(wind, **parts):
 
 
 def one_by_one_mwh(project, speeds_ms, directions_deg):
-    """Each record at its own speed and direction. Records of one speed share a call."""
+    """Each record at its own speed and direction. The records of sixteen speeds share a call."""
     conditions, total_kw = conditions_of(project), 0.0
-    fleet = conditions.fleet(project.layout)
-    for speed_ms in np.unique(speeds_ms):
-        bearings_deg = np.sort(directions_deg[speeds_ms == speed_ms])
-        winds = Winds(bearings_deg, np.array([speed_ms]), np.ones((len(bearings_deg), 1)))
-        free_kw = len(bearings_deg) * len(project.layout) * conditions.variant().turbine.power_at(speed_ms)
+    fleet, known_ms = conditions.fleet(project.layout), np.unique(speeds_ms)
+    for some_ms in np.split(known_ms, range(16, len(known_ms), 16)):
+        rows = np.flatnonzero(np.isin(speeds_ms, some_ms))
+        rows = rows[np.argsort(directions_deg[rows])]
+        winds = Winds(directions_deg[rows], some_ms, 1.0 * (speeds_ms[rows, None] == some_ms))
+        free_kw = len(project.layout) * conditions.variant().turbine.power_at(speeds_ms[rows]).sum()
         total_kw += free_kw - solve(conditions.wakes, fleet, winds).lost_kw.sum()
     return total_kw / len(speeds_ms) * 8.76
 

@@ -93,7 +93,8 @@ def mast(seed):
         "humidity": (120 - 3 * warmth).to_numpy().clip(0, 100),
         "pressure": 905 + np.cumsum(random.normal(0, 0.08, count)),
     }
-    return pd.DataFrame(columns).round(2)
+    table = pd.DataFrame(columns)
+    return table.round(dict.fromkeys(table.select_dtypes("number"), 2))
 
 
 @pytest.mark.parametrize("seed", range(9))
