@@ -12,6 +12,9 @@ import numpy as np
 import windfarm
 from benchmarks.common import header, pywake_mwh, row, seconds, threads
 
+# More where they are short, so that each model sees several of the machine's slow and quick spells.
+_ROUNDS = {"niayifar": 7, "jensen": 21, "gaussian": 11, "turbopark": 3}
+
 
 def with_money(project: windfarm.Project) -> object:
     result = windfarm.evaluate(project)
@@ -95,11 +98,11 @@ def run() -> None:
         "Energy against the peer's",
     )
     farm = windfarm.load_project("horns-rev")
-    for name in ("niayifar", "jensen", "gaussian", "turbopark"):
+    for name in _ROUNDS:
         project = farm if name == "jensen" else farm.replace(wake=windfarm.WakeModel(name, turbulence=0.06))
         peer = pywake_mwh(project)
         error = windfarm.evaluate(project).waked_mwh / peer().sum() - 1
-        *times_s, peer_s = np.median([_round_s(project, peer) for _ in range(3)], axis=0)
+        *times_s, peer_s = np.median([_round_s(project, peer) for _ in range(_ROUNDS[name])], axis=0)
         row(
             name,
             *(f"{1000 * each:.1f} ms" for each in times_s),
