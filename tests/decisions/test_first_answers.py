@@ -8,7 +8,7 @@ from scipy.spatial.distance import pdist
 
 from windfarm import Dwelling, Exclusion, Layout, Rectangle, Site, evaluate, load_project
 from windfarm.decisions import frontier
-from windfarm.decisions.plain_grids import grid_frontier, starter_layout
+from windfarm.decisions.plain_grids import first_grid, grid_frontier
 from windfarm.project.evaluation import violations_of
 from windfarm.project.project import rules_of
 
@@ -27,7 +27,7 @@ def test_plain_grids_keep_every_rule(seed):
         dwellings=[Dwelling("Farm", middle.x + 900, middle.y)],
     )
     project = builders.project(site=site, layout=Layout())
-    grids = (starter_layout(project), *grid_frontier(project))
+    grids = (first_grid(project), *grid_frontier(project))
     assert len(grids) > 3 and len(grids[0])
     for grid in grids:
         points = shapely.points(grid.points_m)
@@ -40,7 +40,7 @@ def test_plain_grids_keep_every_rule(seed):
 @pytest.mark.parametrize(("side_m", "fewest", "most"), [(20, 1, 1), (2000, 20, 35), (200_000, 80, 130)])
 def test_a_site_of_any_size_gets_a_layout(side_m, fewest, most):
     project = builders.project(site=Site(Rectangle(side_m, side_m)), layout=Layout())
-    assert fewest <= len(starter_layout(project)) <= most
+    assert fewest <= len(first_grid(project)) <= most
 
 
 def test_the_layouts_that_hills_carries_are_legal_and_it_opens_on_the_best():

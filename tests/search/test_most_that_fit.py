@@ -10,7 +10,7 @@ import slow_rules
 
 import windfarm
 from windfarm import Dwelling, InputError, WakeModel, optimize
-from windfarm.decisions.plain_grids import grid_frontier, starter_layout
+from windfarm.decisions.plain_grids import first_grid, grid_frontier
 from windfarm.exchange.blank_project import new_project
 from windfarm.project.project import rules_of, substations_of
 from windfarm.search.counts import feasible_counts
@@ -155,5 +155,5 @@ def test_the_limit_is_on_only_where_it_was_asked_for(cli, demo):
 
 def test_plain_grids_and_the_new_project_keep_it_too():
     project = new_project()
-    for layout in (project.layout, starter_layout(project), *grid_frontier(project)):
+    for layout in (project.layout, first_grid(project), *grid_frontier(project)):
         assert len(layout) and not rules_of(project).violations(layout)

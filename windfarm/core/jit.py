@@ -49,10 +49,7 @@ def inlined(function: F) -> F:
 
 
 def subroutine(function: F) -> F:
-    """A large helper, of which a kernel keeps one copy.
-
-    Unless told, it would inherit its caller's inlining.
-    """
+    """A large helper, of which a kernel keeps one copy. By default it would inherit its caller's inlining."""
     return cast(F, _helper(function, SubroutineCompiler, forceinline=False))
 
 

@@ -5,8 +5,7 @@ Here a helper is only translated. Its kernel optimises the whole once, with the 
 also lets LLVM drop the many arrays that a helper is passed and never reads.
 
 The libraries override private hooks of numba's. With a numba that lacks them, kernels compile in the usual,
-slower
-way, and `tests/core/test_jit.py` fails.
+slower way, and `tests/core/test_jit.py` fails.
 """
 
 from typing import Any

@@ -1,9 +1,8 @@
 """Named tuples of arrays that kernels pass round as one pointer.
 
 numba passes a tuple as all of its members, and an array as seven numbers or more. For the search's tables
-that
-is some 500 arguments in each call, which take long to compile and to copy. A kernel can read such a tuple's
-fields and write into its arrays, but cannot make, unpack or return one.
+that is some 500 arguments in each call, which take long to compile and to copy. A kernel can read such a
+tuple's fields and write into its arrays, but cannot make, unpack or return one.
 """
 
 import hashlib

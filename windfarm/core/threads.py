@@ -51,10 +51,7 @@ def run_in_parts(work: Callable[[int, int], None], count: int, least_per_part: i
 
 
 def run_together(work: Callable[[], None], most_threads: int) -> None:
-    """Call `work` here and on other threads.
-
-    Each call must take whatever is still to do, until nothing is.
-    """
+    """Call `work` here and on other threads. Each call takes whatever is still to do, until nothing is."""
     futures = [_POOL.submit(work) for _ in range(min(thread_count(), most_threads) - 1)]
     work()
     for future in futures:

@@ -38,14 +38,14 @@ def with_plain_grid(project: Project) -> Project:
         if each.tip_height_m <= limit_m
     ]
     for empty in typed or [bare]:
-        each = empty.replace(layout=starter_layout(empty)).with_origins(Origin(LAYOUT, MISSING))
+        each = empty.replace(layout=first_grid(empty)).with_origins(Origin(LAYOUT, MISSING))
         tried.append(each)
         if len(each.layout) and all(check.passed is not False for check in evaluate_cached(each).checks):
             return each
     return next((each for each in tried if len(each.layout)), tried[0])
 
 
-def starter_layout(project: Project) -> Layout:
+def first_grid(project: Project) -> Layout:
     """A legal grid at an ordinary spacing, or a wider one on a site too large for 100 turbines."""
     step_m = max(_USUAL_DIAMETERS * project.turbine.diameter_m, _least_step_m(project))
     return _grid(project, _calm_step_m(project, step_m))

@@ -235,9 +235,7 @@ class Ledger:
         return self._tax(0.0) if self.economics.tax_rate else 0 * self.years
 
     def timed(self, flows: Floats) -> Floats:
-        """Attias and Ladany book each year's result at its start, so the first joins the last of
-        the capital.
-        """
+        """Attias and Ladany book each year's result at its start, so the first joins the last outlay."""
         if not self.economics.first_year_undiscounted:
             return flows
         first = self.economics.construction_years

@@ -45,9 +45,7 @@ def open_all(sources: Any) -> list[File]:
 
 
 def open_folders(sources: Any) -> tuple[list[File], list[InputError]]:
-    """As `open_all`, but a folder gives all that is in it, and one file that cannot be opened stops no
-    other.
-    """
+    """As `open_all`, but a folder gives all that is in it, and one bad file stops no other."""
     files, errors = [], []
     for source in _listed(sources):
         is_folder = isinstance(source, str | os.PathLike) and os.fspath(source) and os.path.isdir(source)

@@ -1,6 +1,4 @@
-"""The roads between a farm's turbines and its substations: the shortest tree round barriers and
-steep ground.
-"""
+"""A farm's roads: the shortest tree of its turbines and substations, round barriers and steep ground."""
 
 from dataclasses import dataclass
 

@@ -109,7 +109,7 @@ def surrounding_layers(project: Project) -> list[Layer]:
             [(own.x_m, own.y_m) for own, _ in homes],
             words=[_dwelling_words(*each) for each in homes],
         ),
-        *_layers("broken", too_loud_m, ""),
+        *_layers("broken", too_loud_m),
         *_layers("mast", [site.mast_m] if site.mast_m and has_mast(project) else [], words=["Mast"]),
     ]
 
@@ -117,8 +117,9 @@ def surrounding_layers(project: Project) -> list[Layer]:
 def turbine_layers(result: Evaluation, worst_loss: float) -> list[Layer]:
     """Coloured by wake loss up to the worst, in per cent, with those that break a rule ringed."""
     layout, failed, scale = result.layout, _failed_checks(result), crowding(result.count)
-    levels = np.minimum(wake_losses(result) / worst_loss, 1) * (len(LOSS_COLOURS) - 1)
-    words, layers = _turbine_words(result, failed), []
+    losses = wake_losses(result)
+    levels = np.minimum(losses / worst_loss, 1) * (len(LOSS_COLOURS) - 1)
+    words, layers = _turbine_words(result, losses, failed), []
     for symbol, rows in (
         ("turbine", np.flatnonzero(~layout.locked)),
         ("locked", np.flatnonzero(layout.locked)),
@@ -179,9 +180,9 @@ def _failed_checks(result: Evaluation) -> dict[int, str]:
     return {index: ", ".join(dict.fromkeys(rules)) for index, rules in sorted(failed.items())}
 
 
-def _turbine_words(result: Evaluation, failed: dict[int, str]) -> list[str]:
+def _turbine_words(result: Evaluation, losses: Floats, failed: dict[int, str]) -> list[str]:
     rated_kw, words = result.project.machines[0].rated_kw, []
-    for index, (turbine, loss) in enumerate(zip(result.turbines, wake_losses(result).tolist(), strict=True)):
+    for index, (turbine, loss) in enumerate(zip(result.turbines, losses.tolist(), strict=True)):
         ratio, ground_m = turbine.turbulence_ratio, turbine.ground_m
         parts = [
             f"Turbine {index + 1}: {energy_words(turbine.net_mwh, rated_kw)}/yr net",

@@ -11,7 +11,8 @@ _SLATE = "#52606D"
 class Symbol:
     """A line, or with a `fill` (its opacity) an area, or with a `mark` (plotly's name for it) a point.
 
-    Sizes are in pixels. What is `of_ground` is left out of a legend that must be short.
+    Sizes are in pixels. A layer may bring its own `label`. What is `of_ground` is left out of a legend that
+    must be short.
     """
 
     label: str
@@ -26,10 +27,10 @@ class Symbol:
 
 
 SYMBOLS = {
-    "contour": Symbol("Contours", "#8C7A5F", width=0.6, opacity=0.55, of_ground=True),
+    "contour": Symbol("", "#8C7A5F", width=0.6, opacity=0.55, of_ground=True),
     "steep": Symbol("Too steep for the flow model", "#A8326E", fill=0.22, of_ground=True),
     "buildable": Symbol("", BLUE, fill=0.09),
-    "barred": Symbol("Too steep to build on", _SLATE, fill=0.35, of_ground=True),
+    "barred": Symbol("", _SLATE, fill=0.35, of_ground=True),
     "boundary": Symbol("", BLUE, width=1.8),
     "outline": Symbol("", INK, width=1.5),
     "exclusion": Symbol("Excluded", RED, width=1.0, fill=0.2),
@@ -42,7 +43,7 @@ SYMBOLS = {
     "turbine": Symbol("", "#FFFFFF", width=1.0, mark="circle", size=14, edge=_SLATE),
     "locked": Symbol("", "#FFFFFF", width=1.0, mark="square", size=14, edge=_SLATE),
     "dot": Symbol("", "#FFFFFF", width=1.0, mark="circle", size=7, edge=INK),
-    "broken": Symbol("Fails a check", RED, width=2.5, mark="circle-open", size=24),
+    "broken": Symbol("", RED, width=2.5, mark="circle-open", size=24),
     "mast": Symbol("Mast", ORANGE, width=1.0, mark="hourglass", size=13, edge=INK),
 }
 

@@ -42,7 +42,7 @@ _RATES = {
 }
 
 
-def money_mends(project: Project) -> Iterator[Suggestion]:
+def money_suggestions(project: Project) -> Iterator[Suggestion]:
     economics, costs = project.economics, project.origin(COSTS)
     for name, (label, least) in _RATES.items():
         if 0 < (rate := getattr(economics, name)) < least:

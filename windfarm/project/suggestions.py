@@ -15,7 +15,7 @@ from windfarm.finance.economics import (
     SCALED_COSTS,
 )
 from windfarm.project.cables_and_roads import ratings_kw
-from windfarm.project.money_suggestions import money_mends
+from windfarm.project.money_suggestions import money_suggestions
 from windfarm.project.origins import COSTS
 from windfarm.project.project import Project, conditions_of, has_mast
 from windfarm.project.suggestion import Suggestion
@@ -34,7 +34,7 @@ _HIGHEST_SEA_M, _SAME_ELEVATION_M = 20.0, 200.0
 
 
 def open_suggestions(project: Project) -> list[Suggestion]:
-    finders = (_newer_models, money_mends, _model_wind, _both_credits, _ground_mends, _false_metres)
+    finders = (_newer_models, money_suggestions, _model_wind, _both_credits, _ground_mends, _false_metres)
     return [
         suggestion
         for find in finders

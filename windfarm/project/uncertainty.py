@@ -32,9 +32,7 @@ _DIRECTIONS = 40
 
 @dataclass(frozen=True)
 class Part:
-    """`deviation` is one standard deviation as a share of the energy, and `remedied` that after the
-    `remedy`.
-    """
+    """`deviation` is one standard deviation as a share of the energy; `remedied`, after the `remedy`."""
 
     name: str
     deviation: float
@@ -46,9 +44,7 @@ class Part:
 
 @memo(256)
 def uncertainty_parts(project: Project, listed: tuple[Share, ...], wake_loss: float) -> tuple[Part, ...]:
-    """One part for each listed share: derived from the project if it is still the default, or else
-    as given.
-    """
+    """One part for each listed share: as given, or derived from the project while it is the default."""
     conditions, at_sea = conditions_of(project), is_sea(project.site.roughness_m)
     of_speed = {
         shares.MEASUREMENT: uncertainty.of_source(project.wind),

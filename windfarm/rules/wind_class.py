@@ -94,9 +94,7 @@ def _storm_factor(weather: Weather) -> float:
 
 
 def suitable(setting: Setting, layout: Layout) -> list[Turbine]:
-    """The catalogue's machines nearest in size whose class allows the site's own wind, on their own
-    towers.
-    """
+    """The catalogue's machines nearest in size whose class allows the site's wind at their own hubs."""
     like = setting.machines(layout)[0][0]
     weather, found = setting.weather(like), []
     exposure, climate = exposure_in(weather), weather.climate

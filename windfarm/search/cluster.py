@@ -49,9 +49,7 @@ def _run(payload: bytes, *arrays: np.ndarray) -> Any:
 
 @contextmanager
 def cluster(address: str | None) -> Iterator[tuple[Executor | None, int | None]]:
-    """An executor and how many tasks it runs at once; with no address, None for both, which means this
-    machine.
-    """
+    """An executor, and how many tasks it runs at once. With no address both are None, for this machine."""
     if not address:
         yield None, None
         return

@@ -34,6 +34,7 @@ from windfarm.rules.rulebook import Rules
 from windfarm.rules.turbulence import Turbulence
 from windfarm.rules.wind_class import FiftyYearWind, MeanWind
 from windfarm.search.open_ground import TOO_WINDY, Room, room_for
+from windfarm.search.priced_wind import priced_table
 from windfarm.search.surrogate.region import DECIMALS, site_cells
 from windfarm.turbines.layout import Layout
 from windfarm.turbines.turbine import Turbine
@@ -132,6 +133,13 @@ class Problem:
             if self.project.wind.exact_bins
             else table.blurred(self.project.goal.direction_uncertainty_deg)
         )
+
+    @cached_property
+    def priced_conditions(self) -> Conditions:
+        if not (self.weighs_money and self.project.market.prices):
+            return self.conditions
+        table = priced_table(self.sample, self.bare_assets(1), market_only=self.objective == "lcoe")
+        return replace(self.conditions, table=self.blurred(table))
 
     @cached_property
     def locked(self) -> Layout:

@@ -141,7 +141,7 @@ def metres_per_unit(crs: str) -> float:
 @lru_cache(maxsize=64)
 def true_length_m(crs: str, x_m: float, y_m: float) -> float:
     """How long one unit of the map is on the ground there, in the direction in which it is least true."""
-    longitude, latitude = transform(np.array([[x_m, y_m]]), crs, LONGITUDE_LATITUDE)[0]
+    latitude, longitude = _in_degrees(crs, x_m, y_m)
     lengths = [1 / max(float(np.hypot(*step)), 1e-9) for step in _unit_steps(crs, longitude, latitude)]
     return max(lengths, key=lambda length: abs(length - 1))
 
@@ -149,7 +149,7 @@ def true_length_m(crs: str, x_m: float, y_m: float) -> float:
 @lru_cache(maxsize=64)
 def true_north_deg(crs: str, x_m: float, y_m: float) -> float:
     """The map bearing of true north at a point: add it to a wind direction to draw that on the map."""
-    longitude, latitude = transform(np.array([[x_m, y_m]]), crs, LONGITUDE_LATITUDE)[0]
+    latitude, longitude = _in_degrees(crs, x_m, y_m)
     return float(np.degrees(np.arctan2(*_unit_steps(crs, longitude, latitude)[1])))
 
 

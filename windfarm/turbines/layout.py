@@ -1,6 +1,7 @@
 """Where the turbines stand."""
 
 import operator
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -75,13 +76,12 @@ class Layout(Value):
             return self
         return Layout(**{name: np.r_[getattr(self, name), getattr(other, name)] for name in _COLUMNS})
 
+    @cached_property
+    def _type_range_and_own_hubs(self) -> tuple[int, int, list[int]]:
+        rows = np.flatnonzero(~np.isnan(self.hub_heights_m)).tolist()
+        return self.types.min(initial=0), self.types.max(initial=0), rows
+
 
 def type_range_and_own_hubs(layout: Layout) -> tuple[int, int, list[int]]:
-    """The lowest and the highest type, and the rows with a hub height.
-
-    Every change of a project asks again.
-    """
-    if "_types_and_hubs" not in vars(layout):
-        rows = np.flatnonzero(~np.isnan(layout.hub_heights_m)).tolist()
-        vars(layout)["_types_and_hubs"] = layout.types.min(initial=0), layout.types.max(initial=0), rows
-    return vars(layout)["_types_and_hubs"]
+    """The lowest and the highest type, and the rows with a hub height. Every change of a project asks."""
+    return layout._type_range_and_own_hubs

@@ -51,9 +51,7 @@ def _segment(depth: Lanes) -> Lanes:
 
 @inlined
 def covered_share(wake_radius_m: Lanes, rotor_radius_m: Lanes, apart_m: Lanes) -> Lanes:
-    """The share of a rotor's disc that lies inside a wake's circle: a segment of each, on their common
-    chord.
-    """
+    """The share of a rotor's disc inside a wake's circle: a segment of each, on their common chord."""
     apart_m = lanes.maximum(lanes.like(wake_radius_m, apart_m), 1e-3)
     overlap_m, excess_m = wake_radius_m + rotor_radius_m - apart_m, wake_radius_m - rotor_radius_m
     per_m3 = 0.5 / (apart_m * wake_radius_m * rotor_radius_m)

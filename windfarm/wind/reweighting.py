@@ -41,9 +41,7 @@ def towards_long_term(
 def shared_with_all(
     weights: Floats, speeds_ms: Floats, directions_deg: Floats, rows: Ints, fitted: Floats
 ) -> Floats:
-    """Weights for all records, under which the site's winds are as common as `fitted` makes them in
-    `rows`.
-    """
+    """Weights for all records that make the site's winds as common as `fitted` makes them in `rows`."""
     edges_ms = np.quantile(speeds_ms, np.arange(1, _SITE_CLASSES) / _SITE_CLASSES)
     cells = sector_of(directions_deg, _SITE_SECTORS) * _SITE_CLASSES + np.searchsorted(edges_ms, speeds_ms)
     wanted = np.bincount(cells[rows], fitted, _SITE_SECTORS * _SITE_CLASSES)

@@ -1,8 +1,7 @@
 """A layout turned and mirrored as a whole, on sites whose shape allows it.
 
 Rows that miss each other's wakes in one set of winds do so in the next, so a good layout's images are good
-too.
-No move of single turbines leads from one to another.
+too. No move of single turbines leads from one to another.
 """
 
 import math

@@ -29,9 +29,7 @@ _MOST_REPEATS, _GRIDS_RETURNED = 100, 2
 
 
 class Candidate(NamedTuple):
-    """Places of the movable turbines, and their score on the search's tables, with any lattice that
-    they came from.
-    """
+    """The movable turbines' places, their score on the search's tables, and any lattice behind them."""
 
     score_kw: float
     places_m: Floats
@@ -142,9 +140,7 @@ def _among_cells(
 def _promising_lattices(
     surrogate: Surrogate, count: int, regular: bool, random: np.random.Generator
 ) -> Floats:
-    """In a large farm most turbines are far from the edge, so one of them tells much of a lattice,
-    and cheaply.
-    """
+    """In a large farm most turbines are far from the edge, so one of them cheaply rates a lattice."""
     if surrogate.movable < _SCREENED_FROM:
         return _random_lattices(surrogate, count, regular, random)
     lattices = _random_lattices(
