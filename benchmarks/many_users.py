@@ -80,12 +80,13 @@ def _browse(url: str, seconds: float, ready: threading.Event) -> list[float]:
         return times_s
 
 
-async def _memory_mb(process: psutil.Process, until: float) -> list[float]:
-    """With the processes in which it searches."""
+async def _memory_mb(process: psutil.Process, until: float) -> list[tuple[float, float]]:
+    """The server's own, and that of the processes in which it searches."""
     readings = []
     while time.monotonic() < until:
         with suppress(psutil.NoSuchProcess):
-            readings.append(sum(each.memory_info().rss for each in (process, *process.children())) / 1e6)
+            own, *others = (each.memory_info().rss / 1e6 for each in (process, *process.children()))
+            readings.append((own, sum(others)))
         await asyncio.sleep(1)
     return readings
 
@@ -127,11 +128,10 @@ async def _crowd(server: Server, seconds: float) -> None:
         f"\n{sum(user.partial_runs for user in users) / len(moves):.0%} of the moves redrew only the figures."
     )
     errors = sum(user.errors for user in users) + server.log.read_text().count("Traceback")
-    fifths = ", ".join(f"{part.mean():.0f}" for part in np.array_split(np.array(memory_mb), 5))
-    print(
-        f"\n{lost} moves gave no NPV or a wrong one; {errors} errors; {sum(searches)} designs; "
-        f"memory by fifths {fifths} MB."
-    )
+    print(f"{lost} gave no NPV or a wrong one; {errors} errors; {sum(searches)} designs.\n")
+    header("Memory, MB", *(f"Fifth {number}" for number in range(1, 6)))
+    for name, readings in zip(("The server", "Its search processes"), np.transpose(memory_mb), strict=True):
+        row(name, *(f"{part.mean():,.0f}" for part in np.array_split(readings, 5)))
 
 
 def run(seconds: float = _SECONDS) -> None:
