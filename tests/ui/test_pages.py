@@ -22,9 +22,17 @@ from windfarm.core.paths import ROOT
 from windfarm.decisions.frontier import find_frontier, priced
 from windfarm.designs import shortlist
 from windfarm.exchange.autosave import default_store
-from windfarm.ui import session, sharing
+from windfarm.ui import counts, search_process, session, sharing
+from windfarm.ui.page_queue import PageQueue
 
 PAGES = sorted(path.name for path in (ROOT / "pages").glob("*.py"))
+
+
+@pytest.fixture(autouse=True)
+def _brief_searches(monkeypatch):
+    """Pages set off a search of all counts, which would else go on beside the later tests."""
+    monkeypatch.setattr(counts, "_QUICK_EFFORT", counts._QUICK_EFFORT // 100)
+    monkeypatch.setattr(search_process, "PAGE_QUEUE", PageQueue())
 
 
 def crowded_site():
