@@ -2,6 +2,7 @@
 
 import json
 import re
+from functools import partial
 
 import builders
 import numpy as np
@@ -181,6 +182,23 @@ def test_a_first_visit_with_its_own_site_and_wind_never_has_an_empty_headline(ne
     assert len(layout) > 5 and layout.longitude.between(8.0, 8.04).all()
     seen = page.evaluate("[...window.headlines]")
     assert len(seen) > 12 and not [text for text in seen if re.match(r"0 |0\.0 |undefined|$", text)]
+
+
+def test_downloads_still_work_after_only_parts_were_redrawn(newcomer, tmp_path):
+    user = newcomer
+    for share in (0.5, 0.6):  # the first move redraws the whole page
+        user.changes("NPV", partial(user.slide, "Price", share))
+    assert len(pd.read_csv(user.download("Download layout CSV", tmp_path / "priced.csv"))) == 25
+    user.slide("Wind from", 0.2)
+    user.settle()
+    assert len(pd.read_csv(user.download("Download layout CSV", tmp_path / "turned.csv"))) == 25
+    user.button("Project").click()
+    expect(user.button("Save project")).to_be_visible()
+    user.settle()
+    price = user.page.locator(".st-key-controls input[type=range]").nth(1)
+    user.changes("NPV", lambda: price.dispatch_event("keydown", {"key": "PageUp"}))
+    saved = windfarm.load_project(user.download("Save project", tmp_path / "saved.windfarm"))
+    assert saved.economics.price_per_mwh == float(price.input_value())
 
 
 def test_the_hurdle_rate_a_frontier_point_and_the_report(newcomer, tmp_path):

@@ -1,4 +1,8 @@
-"""Drawing only some parts of a page again, from a widget's callback."""
+"""Drawing only some parts of a page again, from a widget's callback.
+
+Streamlit expected a whole page by then, so it has stopped every timer and forgotten every download's file.
+Whatever holds one of those must be drawn again too.
+"""
 
 from collections.abc import Callable
 from functools import wraps
@@ -7,12 +11,12 @@ import streamlit as st
 
 from windfarm.ui import session
 
-_DRAWN, _POLLING = "drawn parts", "polling"
+_DRAWN, _ALWAYS, _LOOSE_DOWNLOAD = "drawn parts", "always", "has a loose download"
 Draw = Callable[[], None]
 
 
 def begin_page() -> None:
-    session.current().drafts[_DRAWN] = {}
+    session.current().drafts |= {_DRAWN: {}, _LOOSE_DOWNLOAD: False}
 
 
 def part(group: str, draw: Draw) -> Draw:
@@ -30,10 +34,27 @@ def part(group: str, draw: Draw) -> Draw:
 
 def polling(every_s: float) -> Callable[[Draw], Draw]:
     """Marks a part that draws itself again and again."""
-    return lambda draw: part(_POLLING, st.fragment(draw, run_every=every_s))
+    return lambda draw: part(_ALWAYS, st.fragment(draw, run_every=every_s))
+
+
+def with_downloads(draw: Draw) -> Draw:
+    """Marks a part that holds downloads. One anywhere else has the whole page drawn."""
+
+    @wraps(draw)
+    def held() -> None:
+        drafts = session.current().drafts
+        loose = drafts[_LOOSE_DOWNLOAD]
+        draw()
+        drafts[_LOOSE_DOWNLOAD] = loose
+
+    return part(_ALWAYS, held)
+
+
+def note_download() -> None:
+    session.current().drafts[_LOOSE_DOWNLOAD] = True
 
 
 def redraw(group: str) -> None:
-    """The browser has stopped every timer, since it expected a whole page. So those parts are drawn too."""
-    drawn = session.current().drafts[_DRAWN]
-    st.rerun([key for wanted in (group, _POLLING) for key, own in drawn.items() if own == wanted])
+    drafts = session.current().drafts
+    if not drafts[_LOOSE_DOWNLOAD]:
+        st.rerun([key for wanted in (group, _ALWAYS) for key, own in drafts[_DRAWN].items() if own == wanted])

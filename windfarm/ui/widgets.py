@@ -16,7 +16,7 @@ from windfarm.exchange.imports import Imported
 from windfarm.formats.files import File
 from windfarm.plots.style import CONFIG, Plan
 from windfarm.project.project import Project
-from windfarm.ui import misplaced_files, session
+from windfarm.ui import misplaced_files, page_parts, session
 from windfarm.ui.page_queue import PAGE_QUEUE
 
 SLIDER = " slider"  # the end of a slider's key
@@ -329,6 +329,7 @@ def tabs(key: str, views: Mapping[str, Callable[[], None]]) -> None:
 def download(label: str, make: Callable[[], bytes], suffix: str, mime: str, **options: Any) -> None:
     """`make` runs on a click, in another thread, so it must not read the session."""
     stem = re.sub(r"[^\w]+", "-", session.project().name.lower()).strip("-")[:60] or "windfarm"
+    page_parts.note_download()
     st.download_button(
         label, make, f"{stem}{suffix}", mime, on_click="ignore", icon=":material/download:", **options
     )

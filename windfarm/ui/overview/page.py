@@ -180,7 +180,7 @@ def _count_key(count: int) -> str:
 
 
 def _controls(result: Evaluation) -> None:
-    visitor, project = session.current(), result.project
+    project = result.project
     currency = literal(project.economics.currency)
     options = sorted({result.count, *map(len, frontier.layouts_by_count(project))})
     money = partial(widgets.slider, then=repricing.redraw)
@@ -207,10 +207,17 @@ def _controls(result: Evaluation) -> None:
         )
         with st.container(horizontal=True, width="content", key="actions"):
             designs.button()
-            widgets.download(
-                "Download layout CSV",
-                lambda: exports.layout_csv(evaluate_cached(visitor.project)),
-                "-layout.csv",
-                "text/csv",
-                disabled=not result.count,
-            )
+            with st.container(width="content"):
+                _download()
+
+
+@page_parts.with_downloads
+def _download() -> None:
+    visitor = session.current()
+    widgets.download(
+        "Download layout CSV",
+        lambda: exports.layout_csv(evaluate_cached(visitor.project)),
+        "-layout.csv",
+        "text/csv",
+        disabled=not len(visitor.project.layout),
+    )
