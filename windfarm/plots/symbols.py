@@ -34,7 +34,7 @@ SYMBOLS = {
     "boundary": Symbol("", BLUE, width=1.8),
     "outline": Symbol("", INK, width=1.5),
     "exclusion": Symbol("Excluded", RED, width=1.0, fill=0.2),
-    "barrier": Symbol("Excluded, and closed to cables", RED, width=2.5, fill=0.2),
+    "barrier": Symbol("Barrier", RED, width=2.5, fill=0.2),
     "road": Symbol("Roads", "#B08954", width=4.5, opacity=0.45),
     "cable": Symbol("Cables", "#3E7C8F", width=1.2),
     "neighbour": Symbol("Neighbours", GREY, mark="diamond", size=9),
