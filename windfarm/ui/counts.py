@@ -88,13 +88,17 @@ def clickable(
     """A chart of these points. A click on one takes its layout."""
     drafts = session.current().drafts
     key = f"{name} {drafts.get(name, 0)}"
+    # Not in the callback: Streamlit keeps that of every figure for as long as the visit lasts.
+    drafts[f"{name} points"] = points
+    widgets.chart(
+        figure, key, title, on_select=partial(_clicked, name, key), selection_mode="points", **options
+    )
 
-    def clicked() -> None:
-        drafts[name] = (
-            drafts.get(name, 0) + 1
-        )  # a new chart has no selection, so any point can be clicked next
-        for marker in st.session_state[key].selection.points[:1]:
-            if marker.get("customdata") in range(len(points)):
-                session.change(partial(taken, point=points[marker["customdata"]]))
 
-    widgets.chart(figure, key, title, on_select=clicked, selection_mode="points", **options)
+def _clicked(name: str, key: str) -> None:
+    drafts = session.current().drafts
+    drafts[name] = drafts.get(name, 0) + 1  # a new chart has no selection, so any point can be clicked next
+    points = drafts[f"{name} points"]
+    for marker in st.session_state[key].selection.points[:1]:
+        if marker.get("customdata") in range(len(points)):
+            session.change(partial(taken, point=points[marker["customdata"]]))
