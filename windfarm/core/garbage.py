@@ -1,8 +1,13 @@
-"""Holding back Python's collector of cycles, which would go over the same objects again and again."""
+"""How a process frees memory. Python's collector would go over the same objects again and again."""
 
+import ctypes
 import gc
+import platform
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
+
+_M_ARENA_MAX = -8  # from glibc's malloc.h
 
 
 @contextmanager
@@ -20,3 +25,13 @@ def collector_paused() -> Iterator[None]:
 def collect_seldom() -> None:
     """For a process of our own. Python's default has it spend a fifth of its start on collecting."""
     gc.set_threshold(50_000)
+
+
+@cache
+def share_one_heap() -> None:
+    """glibc gives threads heaps of their own, and each keeps what it once held.
+
+    Every page has a new thread.
+    """
+    if platform.libc_ver()[0] == "glibc":
+        ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)

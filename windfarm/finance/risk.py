@@ -86,11 +86,12 @@ def _surprises(ledger: Ledger) -> list[tuple[str, str, float]]:
 
 def bad_surprises(ledger: Ledger) -> list[tuple[str, float, float]]:
     """Each input's change in its one-in-ten bad case, as a share, and the NPV that this costs."""
-    cases = []
-    for name, field, change in _surprises(ledger):
-        change = -change if field in ("energy", "price") else change
-        cases.append((name, change, ledger.npv - float(npv_of(ledger, Scales(**{field: 1 + change})))))
-    return cases
+    names, fields, sizes = zip(*_surprises(ledger), strict=True)
+    changes = [
+        -size if field in ("energy", "price") else size for field, size in zip(fields, sizes, strict=True)
+    ]
+    scales = Scales(**dict(zip(fields, 1 + np.diag(changes)[:, :, None], strict=True)))  # one in each case
+    return list(zip(names, changes, (ledger.npv - npv_of(ledger, scales)).tolist(), strict=True))
 
 
 def swings(ledger: Ledger) -> list[Swing]:

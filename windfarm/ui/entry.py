@@ -3,7 +3,7 @@
 import threading
 from importlib import import_module
 
-from windfarm.core.garbage import collect_seldom
+from windfarm.core.garbage import collect_seldom, share_one_heap
 from windfarm.ui import compiling
 
 _IMPORTING = threading.Lock()  # two threads that import one library can each be handed half of it
@@ -27,6 +27,7 @@ def prepare() -> None:
 
 def _begin() -> None:
     collect_seldom()
+    share_one_heap()
     compiling.start()
 
 
