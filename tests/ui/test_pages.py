@@ -23,6 +23,7 @@ from windfarm.decisions.frontier import find_frontier, priced
 from windfarm.designs import shortlist
 from windfarm.exchange.autosave import default_store
 from windfarm.ui import counts, search_process, session, sharing
+from windfarm.ui.jobs import BOARD
 from windfarm.ui.page_queue import PageQueue
 
 PAGES = sorted(path.name for path in (ROOT / "pages").glob("*.py"))
@@ -30,9 +31,12 @@ PAGES = sorted(path.name for path in (ROOT / "pages").glob("*.py"))
 
 @pytest.fixture(autouse=True)
 def _brief_searches(monkeypatch):
-    """Pages set off a search of all counts, which would else go on beside the later tests."""
+    """Pages set off a search of all counts, which must not outlast its test: all share one project id."""
     monkeypatch.setattr(counts, "_QUICK_EFFORT", counts._QUICK_EFFORT // 100)
     monkeypatch.setattr(search_process, "PAGE_QUEUE", PageQueue())
+    yield
+    for kind in BOARD.of("test"):
+        BOARD.forget("test", kind)
 
 
 def crowded_site():
