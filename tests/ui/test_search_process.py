@@ -14,7 +14,7 @@ def apart(search, *arguments, on_progress=lambda progress: None, stop=None, **op
 
 
 def test_a_search_in_another_process_repeats_stops_refuses_and_outlives_a_crash(monkeypatch):
-    monkeypatch.setattr(search_process, "_idle", queue.LifoQueue())  # without those of other tests' pages
+    monkeypatch.setattr(search_process, "_idle", queue.LifoQueue())  # the last line counts this test's alone
     project = load_project("hills").replace(layout=[], frontier=None)
     request = {"turbines": ["Generic 7 MW, 163 m"], "iterations": 300, "seed": 3}
     there, here = apart(design, project, **request), design(project, **request)

@@ -28,10 +28,8 @@ def collect_seldom() -> None:
 
 
 @cache
-def share_one_heap() -> None:
-    """glibc gives threads heaps of their own, and each keeps what it once held.
-
-    Every page has a new thread.
-    """
-    if platform.libc_ver()[0] == "glibc":
+def tune_for_serving() -> None:
+    """For a process that lives long and starts a thread for every page or search."""
+    collect_seldom()
+    if platform.libc_ver()[0] == "glibc":  # which gives each thread a heap that keeps what it once held
         ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)

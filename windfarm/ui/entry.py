@@ -3,7 +3,7 @@
 import threading
 from importlib import import_module
 
-from windfarm.core.garbage import collect_seldom, share_one_heap
+from windfarm.core.garbage import tune_for_serving
 from windfarm.ui import compiling
 
 _IMPORTING = threading.Lock()  # two threads that import one library can each be handed half of it
@@ -26,8 +26,7 @@ def prepare() -> None:
 
 
 def _begin() -> None:
-    collect_seldom()
-    share_one_heap()
+    tune_for_serving()
     compiling.start()
 
 

@@ -21,7 +21,7 @@ from operator import call
 from typing import IO, Any, TypeVar, cast
 
 from windfarm.core.errors import InputError
-from windfarm.core.garbage import collect_seldom, share_one_heap
+from windfarm.core.garbage import tune_for_serving
 from windfarm.core.processes import give_way, start_python
 from windfarm.search.run import Progress
 from windfarm.ui.page_queue import PAGE_QUEUE
@@ -92,8 +92,7 @@ def _send(stream: IO[bytes], message: object) -> None:
 def serve() -> None:
     """The other process's life: one search after another, until it is idle or the server has gone."""
     give_way()
-    collect_seldom()
-    share_one_heap()
+    tune_for_serving()
     replies, requests = os.fdopen(os.dup(1), "wb"), queue.SimpleQueue[Any]()
     os.dup2(2, 1)  # whatever a library prints must not get among the replies
     threading.Thread(target=_listen, args=(requests,), daemon=True).start()

@@ -42,11 +42,11 @@ def anneal(run: Run, count: int, starts_m: list[Floats], until: float = 1.0) -> 
         Candidate(surrogate.score_kw(each.places_m), each.places_m)
         for each in _best(field, _WIDEST_FIELD, surrogate)
     ]
-    melts = (
-        melted_starts(budget, surrogate, field[0], began + melts_ready * (until - began)) if melting else []
-    )
-    melts_lead = any(each.score_kw > field[0].score_kw for each in melts)
-    field = _best(field + melts, _WIDEST_FIELD, surrogate) if melting else field
+    melts_lead = False
+    if melting:
+        melts = melted_starts(budget, surrogate, field[0], began + melts_ready * (until - began))
+        melts_lead = any(each.score_kw > field[0].score_kw for each in melts)
+        field = _best(field + melts, _WIDEST_FIELD, surrogate)
     spent_on_one = correction.cost_in_moves(run.problem, surrogate) / budget.total / (until - began)
     corrections = min(int(_CORRECTION_SHARE / spent_on_one), _MOST_CORRECTIONS) if free else 0
     # Each is followed by a polish that takes about as long.

@@ -6,6 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from windfarm.core.memo import memo
 from windfarm.core.values import Floats
 from windfarm.search.kernels.lookup_kernels import Blocks, Hills, WakeLookup
 from windfarm.wakes import solver
@@ -150,7 +151,7 @@ def build_lookup(
     )
 
 
-@lru_cache(maxsize=16)
+@memo(16)
 def _pair_tables(
     wakes: WakeSettings, kinds: tuple[Variant, ...], near_m: float, detail: Detail
 ) -> tuple[Floats, Floats]:
